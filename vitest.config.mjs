@@ -1,0 +1,13 @@
+import { defineConfig } from 'vitest/config';
+
+const shared = { testTimeout: 120_000, hookTimeout: 120_000, setupFiles: ['test/support/setup.ts'] };
+
+export default defineConfig({
+  test: {
+    projects: [
+      { test: { ...shared, name: 'unit', include: ['test/**/*.test.ts'], exclude: ['test/**/*.debian.test.ts'] } },
+      // These need Debian packages: see .ci/run.
+      { test: { ...shared, name: 'targets', include: ['test/**/*.debian.test.ts'] } },
+    ],
+  },
+});
