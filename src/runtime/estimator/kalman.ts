@@ -1,0 +1,118 @@
+// The algebra of a six-state Kalman filter with one measurement, written out: on an interpreter,
+// loops over a matrix cost five times as much. Covariances are named by their two states' letters.
+import { zeros } from '../model/math.js';
+
+export const enum State {
+  /** z: state of charge. */
+  soc,
+  /** b: the current sensor's offset, in amperes. */
+  offset,
+  /** q: nominal capacity over true capacity, less one. */
+  fade,
+  /** r: true resistance over the model's, less one. */
+  growth,
+  /** u: the model's error at rest, in its own standard deviations. */
+  restError,
+  /** p: slow polarisation that the model misses, in volts. */
+  slowError,
+  count,
+}
+
+// prettier-ignore
+export const enum Cov {
+  zz, zb, zq, zr, zu, zp,
+      bb, bq, br, bu, bp,
+          qq, qr, qu, qp,
+              rr, ru, rp,
+                  uu, up,
+                      pp,
+  count,
+}
+
+export class Kalman {
+  readonly mean = zeros(State.count);
+  readonly covariance = zeros(Cov.count);
+  /** Inputs of `propagate`: the entries of F that differ from the identity. */
+  socByOffset = 0;
+  socByFade = 0;
+  restDecay = 1;
+  slowDecay = 1;
+  /** Inputs of `update`: H, whose entries for q and p are 0 and 1; the innovation; its noise; and the gate. */
+  bySoc = 0;
+  byOffset = 0;
+  byGrowth = 0;
+  byRestError = 0;
+  innovation_V = 0;
+  noise_V2 = 0;
+  gate = 0;
+  /** Output of `update`: the innovation squared, over its predicted variance. */
+  surprise = 0;
+
+  /** P <- F P F'. The caller adds the process noise. */
+  propagate(): void {
+    const { covariance: P, socByOffset: b, socByFade: q, restDecay: u, slowDecay: p } = this;
+    const zb = P[Cov.zb] + b * P[Cov.bb] + q * P[Cov.bq];
+    const zq = P[Cov.zq] + b * P[Cov.bq] + q * P[Cov.qq];
+    P[Cov.zz] += b * (P[Cov.zb] + zb) + q * (P[Cov.zq] + zq);
+    P[Cov.zb] = zb;
+    P[Cov.zq] = zq;
+    P[Cov.zr] += b * P[Cov.br] + q * P[Cov.qr];
+    P[Cov.zu] = u * P[Cov.zu] + b * (P[Cov.bu] *= u) + q * (P[Cov.qu] *= u);
+    P[Cov.zp] = p * P[Cov.zp] + b * (P[Cov.bp] *= p) + q * (P[Cov.qp] *= p);
+    P[Cov.ru] *= u;
+    P[Cov.rp] *= p;
+    P[Cov.uu] *= u * u;
+    P[Cov.up] *= u * p;
+    P[Cov.pp] *= p * p;
+  }
+
+  /** Uses the measurement, unless its surprise is beyond the gate. Returns whether it did. */
+  // prettier-ignore
+  update(): boolean {
+    const { mean: x, covariance: P, bySoc: hz, byOffset: hb, byGrowth: hr, byRestError: hu, innovation_V } = this;
+    const zz = P[Cov.zz], zb = P[Cov.zb], zq = P[Cov.zq], zr = P[Cov.zr], zu = P[Cov.zu], zp = P[Cov.zp];
+    const bb = P[Cov.bb], bq = P[Cov.bq], br = P[Cov.br], bu = P[Cov.bu], bp = P[Cov.bp];
+    const qr = P[Cov.qr], qu = P[Cov.qu], qp = P[Cov.qp];
+    const rr = P[Cov.rr], ru = P[Cov.ru], rp = P[Cov.rp];
+    const uu = P[Cov.uu], up = P[Cov.up], pp = P[Cov.pp];
+
+    // P H'
+    const z = hz * zz + hb * zb + hr * zr + hu * zu + zp;
+    const b = hz * zb + hb * bb + hr * br + hu * bu + bp;
+    const q = hz * zq + hb * bq + hr * qr + hu * qu + qp;
+    const r = hz * zr + hb * br + hr * rr + hu * ru + rp;
+    const u = hz * zu + hb * bu + hr * ru + hu * uu + up;
+    const p = hz * zp + hb * bp + hr * rp + hu * up + pp;
+
+    // 1 / (H P H' + R)
+    const weight = 1 / (hz * z + hb * b + hr * r + hu * u + p + this.noise_V2);
+    if (!((this.surprise = innovation_V * innovation_V * weight) <= this.gate)) return false;
+
+    // x <- x + K v and P <- P - K H P, with K = P H' weight. Only one triangle is kept, so P stays symmetric.
+    const kz = z * weight, kb = b * weight, kq = q * weight, kr = r * weight, ku = u * weight, kp = p * weight;
+    x[State.soc] += kz * innovation_V;
+    x[State.offset] += kb * innovation_V;
+    x[State.fade] += kq * innovation_V;
+    x[State.growth] += kr * innovation_V;
+    x[State.restError] += ku * innovation_V;
+    x[State.slowError] += kp * innovation_V;
+    P[Cov.zz] = zz - kz * z; P[Cov.zb] = zb - kz * b; P[Cov.zq] = zq - kz * q;
+    P[Cov.zr] = zr - kz * r; P[Cov.zu] = zu - kz * u; P[Cov.zp] = zp - kz * p;
+    P[Cov.bb] = bb - kb * b; P[Cov.bq] = bq - kb * q; P[Cov.br] = br - kb * r;
+    P[Cov.bu] = bu - kb * u; P[Cov.bp] = bp - kb * p;
+    P[Cov.qq] -= kq * q;     P[Cov.qr] = qr - kq * r; P[Cov.qu] = qu - kq * u; P[Cov.qp] = qp - kq * p;
+    P[Cov.rr] = rr - kr * r; P[Cov.ru] = ru - kr * u; P[Cov.rp] = rp - kr * p;
+    P[Cov.uu] = uu - ku * u; P[Cov.up] = up - ku * p;
+    P[Cov.pp] = pp - kp * p;
+    return true;
+  }
+
+  /** Multiplies one state's row and column of P, which keeps P positive. */
+  rescale(state: State, factor: number): void {
+    for (let row = 0, k = 0; row < State.count; row++) {
+      for (let column = row; column < State.count; column++, k++) {
+        this.covariance[k] *= (row === state ? factor : 1) * (column === state ? factor : 1);
+      }
+    }
+  }
+}

@@ -1,0 +1,16 @@
+export const FADE_SIGMA = 0.02;
+export const GROWTH_SIGMA = 0.2;
+export const REST_ERROR_SOC = 0.2;
+export const REST_ERROR_S = 1e6;
+export const LONGEST_DRIFT = 100;
+export const SOC_NOISE_PER_S = 1e-11;
+export const SOC_NOISE_PER_SOC = 1e-6;
+export const OFFSET_DRIFT_S = 1e6;
+export const FADE_NOISE_PER_SOC = 1e-6;
+export const GROWTH_NOISE_PER_SOC = 1e-3;
+export const SKEW = 0.2;
+export const GATE = 36;
+export const DOUBTS_TO_REOPEN = 5;
+export const SLOPE_SPAN = 0.02;
+export const START_LOAD = 0.05;
+export const START_SHARE = 0.3;

@@ -1,0 +1,21 @@
+// All that runs on a device. It has no dependencies, and needs nothing beyond ES5 once built.
+export { createEstimator, createModel, type ModelSpec, type ReducedCell } from './create.js';
+export { Estimator } from './estimator/estimator.js';
+export type { Bound, PowerLimits } from './estimator/limits.js';
+export type { CellFacts, EstimatorOptions, Ratings } from './estimator/settings.js';
+export { Status } from './estimator/status.js';
+export { ModeBank, type Modes } from './model/diffusion.js';
+export type { ElectrolyteSpec } from './model/electrolyte.js';
+export { shellLayers, type LayerShapes } from './model/layers.js';
+export { LumpedModel, type LumpedElectrodeSpec, type LumpedSpec } from './model/lumped.js';
+export { THERMAL_V_K, ZERO_CELSIUS_K } from './model/math.js';
+export type { Model, Port } from './model/model.js';
+export type { ParticleSpec } from './model/particle.js';
+export type { ErrorSpec } from './model/physical-error.js';
+export { lookUp, type Grid, type Table } from './model/table.js';
+export { HysteresisModel, type HysteresisSpec } from './model/hysteresis.js';
+export { Ladder } from './model/ladder.js';
+export type { SaltMeshSpec } from './model/salt-mesh.js';
+export { ThermalModel, type ThermalSpec } from './model/thermal.js';
+export { ZonedModel, type ZonedSpec } from './model/zoned.js';
+export type { BranchSpec, ZonedElectrodeSpec } from './model/zoned-electrode.js';

@@ -1,0 +1,82 @@
+import { ModeBank, type Modes } from './diffusion.js';
+import { arrhenius, THERMAL_V_K } from './math.js';
+import type { Port } from './model.js';
+import { locate, lookUp, valueAt, type Grid, type Table } from './table.js';
+
+/**
+ * The salt profile follows one number, the load: the current after the modes' lag, over the diffusivity's
+ * Arrhenius factor. The host tabulates what each load does, so the device needs no logarithm or mesh.
+ */
+export interface ElectrolyteSpec extends Grid {
+  /** Rates are per second, at the reference temperature. */
+  modes: Modes;
+  reference_K: number;
+  diffusionActivation_K: number;
+  conductionActivation_K: number;
+  /** 2 (1 - t+) (<ln ce>p - <ln ce>n) */
+  junction: number[];
+  /** The same between the anode's separator face and its mean. */
+  anodeJunction: number[];
+  ionic_ohm: number[];
+  /** <sqrt(ce / ce0)> in each electrode. */
+  negativeRoot: number[];
+  positiveRoot: number[];
+  /** The part of the ionic resistance between the anode's mean and its separator face. */
+  anodeShare: number;
+  /** The steady loads at which salt runs out, on charge (negative) and on discharge. */
+  leastLoad_A: number;
+  mostLoad_A: number;
+  /** `mostLoad_A` over the discharge current that runs salt out in a given time, against that time's square root. */
+  drain: Table;
+}
+
+export class LumpedElectrolyte {
+  readonly bank: ModeBank;
+  /** Outputs of `evaluate`: what the electrolyte adds to the cell's voltage and to the anode's potential. */
+  cell_V = 0;
+  anode_V = 0;
+  negativeRoot = 1;
+  positiveRoot = 1;
+  private temperature_K = 0;
+  private diffusion = 1;
+  private conduction = 1;
+  private drain = 0;
+
+  constructor(private readonly spec: ElectrolyteSpec) {
+    this.bank = new ModeBank(spec.modes);
+  }
+
+  prepare(port: Port): void {
+    const { spec, bank } = this;
+    const { temperature_K } = port;
+    if (temperature_K !== this.temperature_K) {
+      const warmth = 1 / spec.reference_K - 1 / temperature_K;
+      this.temperature_K = temperature_K;
+      this.diffusion = arrhenius(spec.diffusionActivation_K, warmth);
+      this.conduction = arrhenius(spec.conductionActivation_K, warmth);
+    }
+    bank.elapsed = port.dt_s * this.diffusion;
+    bank.target = port.current_A / this.diffusion;
+  }
+
+  lookAhead(): void {
+    this.bank.project();
+    this.drain = lookUp(this.spec.drain, Math.sqrt(this.bank.elapsed));
+  }
+
+  evaluate(port: Port): void {
+    const { spec, bank } = this;
+    const { current_A } = port;
+    const target_A = current_A / this.diffusion;
+    const load_A = bank.free + bank.gain * target_A;
+    const at = locate(spec, load_A);
+    const thermal_V = THERMAL_V_K * this.temperature_K;
+    const ohmic_V = (current_A * valueAt(spec.ionic_ohm, at)) / this.conduction;
+    this.cell_V = thermal_V * valueAt(spec.junction, at) - ohmic_V;
+    this.anode_V = thermal_V * valueAt(spec.anodeJunction, at) + spec.anodeShare * ohmic_V;
+    this.negativeRoot = valueAt(spec.negativeRoot, at);
+    this.positiveRoot = valueAt(spec.positiveRoot, at);
+    port.saltRoom =
+      1 - (current_A < 0 ? load_A / spec.leastLoad_A : (bank.free + this.drain * target_A) / spec.mostLoad_A);
+  }
+}

@@ -1,0 +1,47 @@
+/**
+ * The terminals of a model: its caller writes the inputs and reads the outputs. Numbers pass through
+ * fields, never as arguments or results, because V8 allocates for a double that crosses a call.
+ */
+export class Port {
+  dt_s = 0;
+  /** Positive on discharge, and held over the interval. */
+  current_A = 0;
+  temperature_K = 0;
+  /** At the end of the interval. The caller counts the charge, so that a filter can correct it. */
+  soc = 0;
+  /** The change of SoC, of either sign, over which `differentiate` takes its secant. */
+  socSpan = 0;
+
+  voltage_V = 0;
+  /** The open-circuit voltage of the particles' surfaces, at the reference temperature. */
+  open_V = 0;
+  /** Against lithium, at the separator face. NaN for a cell without separate electrodes. */
+  anode_V = NaN;
+  /** How far the nearest particle surface is from empty or full. */
+  surfaceRoom = 1;
+  /** About the share of the salt that is left where it is scarcest. Only meaningful when looking ahead. */
+  saltRoom = 1;
+  /** dV/dSoC at constant current. */
+  slope_V = 0;
+
+  /** The cell's prompt resistance at 1C, at this temperature. */
+  resistance_ohm = 0;
+  /** The model's own error, as standard deviations: at rest, and per ampere of slow and of fast origin. */
+  restError_V = 0;
+  slowError_ohm = 0;
+  fastError_ohm = 0;
+}
+
+export interface Model {
+  readonly port: Port;
+  /** Everything that a snapshot must hold. All zeros is a cell at rest. */
+  readonly states: number[][];
+  /** Takes the step that the port describes. Later evaluations are of its last instant. */
+  advance(): void;
+  /** Looks `dt_s` ahead without changing the state. Later evaluations hold their current over that time. */
+  project(): void;
+  /** Fills the outputs for the port's current and SoC. */
+  evaluate(): void;
+  /** Fills `slope_V`, about the last evaluation. */
+  differentiate(): void;
+}
