@@ -1,0 +1,22 @@
+import { InputError } from '../files/errors.js';
+import { LumpedModel, shellLayers, ZonedModel, type Estimator, type Model } from '../runtime/index.js';
+import { shellModes } from './reduce/modes.js';
+import type { Side } from './schema.js';
+
+function innermost(model: Model): Model {
+  return 'inner' in model ? innermost(model.inner as Model) : model;
+}
+
+/**
+ * The stoichiometry of each layer of a shell model's particle, from the centre out. In a zoned model, `particle`
+ * counts the kinds in the zone at the separator, then those in the next.
+ */
+export function layerStoichiometries(estimator: Estimator, side: Side, particle = 0): number[] {
+  const model = innermost(estimator.model);
+  const layers = Number(/^shell(\d+)/.exec(estimator.cell.layout)?.[1]);
+  const particles =
+    model instanceof LumpedModel ? [model[side]] : model instanceof ZonedModel ? model[side].particles : [];
+  if (!layers || !particles[particle]) throw new InputError("No such particle. Layers exist only with model: 'shell'.");
+  estimator.evaluatePresent();
+  return shellLayers(shellModes(layers).shapes, particles[particle].mean, particles[particle].bank.lags, []);
+}

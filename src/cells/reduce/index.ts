@@ -1,0 +1,62 @@
+// Cell file -> plain numbers. Everything costly (eigenvalues, tables, steady states) happens here, on the host.
+import { InputError } from '../../files/errors.js';
+import type { ModelSpec, ReducedCell } from '../../runtime/index.js';
+import { capacity_As } from '../balance.js';
+import type { Cell } from '../schema.js';
+import { cellId } from './identity.js';
+import { DEFAULT_ORDER, diffusionModes, type DiffusionModel } from './modes.js';
+import { reducePhysical } from './physical.js';
+import { rounded } from './tabulate.js';
+import { reduceThermal } from './thermal.js';
+
+export const SENSORS = ['core', 'skin', 'ambient'] as const;
+const MOST_ZONES = 32;
+const MOST_REMEMBERED = 32;
+/** The slowest mode of a sphere decays in this share of its diffusion time. */
+const SLOWEST_MODE = 0.0495;
+
+export interface ModelOptions {
+  /** The diffusion model: `3rc` unless given. */
+  model?: DiffusionModel;
+  /** Its RC pairs, layers or Pade order. */
+  order?: number;
+  /** Zones through each electrode: the cell's own number, or 1, unless given. */
+  zones?: number;
+  /** Where the temperature is measured: `core`, which takes it as it is, unless given. */
+  sensor?: (typeof SENSORS)[number];
+}
+
+function reduce(cell: Cell, options: ModelOptions): ReducedCell {
+  const {
+    model: diffusion = '3rc',
+    order = DEFAULT_ORDER[diffusion],
+    zones = cell.zones ?? 1,
+    sensor = 'core',
+  } = options;
+  if (!Number.isInteger(zones) || zones < 1 || zones > MOST_ZONES) {
+    throw new InputError(`zones must be a whole number from 1 to ${MOST_ZONES}, not ${zones}.`);
+  }
+  if (!SENSORS.includes(sensor)) throw new InputError(`sensor must be one of ${SENSORS.join(', ')}, not ${sensor}.`);
+  const { model: isothermal, diffusionTime_s } = reducePhysical(cell, diffusionModes(diffusion, order), zones);
+  const model: ModelSpec =
+    sensor === 'core' ? isothermal : { kind: 'thermal', ...reduceThermal(cell, sensor), inner: isothermal };
+  return {
+    id: cellId(cell),
+    layout: `${diffusion}${order}z${zones}${sensor === 'core' ? '' : sensor}`,
+    capacity_As: rounded(capacity_As(cell), 10),
+    ratings: { ...cell.limits },
+    slowTime_s: rounded(Math.max(100, SLOWEST_MODE * diffusionTime_s)),
+    slowShift_per_A: rounded(diffusionTime_s / 15 / capacity_As(cell)),
+    model,
+  };
+}
+
+const recent = new Map<string, ReducedCell>();
+
+/** The result is shared between callers and must not be changed. */
+export function reduceCell(cell: Cell, options: ModelOptions = {}): ReducedCell {
+  const key = JSON.stringify([cell, options.model, options.order, options.zones, options.sensor]);
+  if (!recent.has(key)) recent.set(key, reduce(cell, options));
+  if (recent.size > MOST_REMEMBERED) recent.delete(recent.keys().next().value!);
+  return recent.get(key)!;
+}
