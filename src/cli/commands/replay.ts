@@ -1,0 +1,95 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { loadCell } from '../../cells/load.js';
+import type { ModelOptions } from '../../cells/reduce/index.js';
+import { refuseOverwrite, writeAtomically } from '../../files/output.js';
+import { replay, type ReplayJob } from '../../replay/replay.js';
+import { describeFlags, summaryRows, type Summary } from '../../replay/summary.js';
+import { renderTable } from '../../report/text.js';
+import { estimatorOptions, modelOptions, readingOptions, type EstimatorFlags, type ReadingFlags } from '../options.js';
+import { note, print, printJson, Progress } from '../terminal.js';
+
+interface Flags extends ModelOptions, EstimatorFlags, ReadingFlags {
+  cell: string;
+  horizon: number;
+  truth?: string;
+  state?: string;
+  out?: string;
+  report?: string;
+  json?: boolean;
+}
+
+type CommonJob = Omit<ReplayJob, 'path'>;
+
+function isFolder(path: string | undefined): boolean {
+  try {
+    return path !== undefined && (/[\\/]$/.test(path) || statSync(path).isDirectory());
+  } catch {
+    return false;
+  }
+}
+
+/** `told` is how many of the notes were printed when the log was opened. */
+function noteFindings(summary: Summary, told: number): void {
+  for (const line of [...summary.notes.slice(told), ...describeFlags(summary.flags)]) note(`  ${line}`);
+  for (const warning of summary.warnings) note(`warning: ${summary.file}: ${warning}.`);
+}
+
+async function replayOne(path: string, common: CommonJob, flags: Flags): Promise<void> {
+  const out = flags.out ?? (flags.json ? undefined : '-');
+  refuseOverwrite([flags.out, flags.report, flags.state], [path, flags.cell]);
+  const progress = new Progress('replay');
+  let told = 0;
+  const opened = (name: string, notes: string[]): void => {
+    note([`${name}:`, ...notes].join('\n  '));
+    told = notes.length;
+  };
+  const job = { ...common, path, out, report: flags.report };
+  const summary = await progress.during(replay(job, { opened, progressed: (share) => progress.update(share) }));
+  noteFindings(summary, told);
+  if (flags.json) return printJson(summary);
+  const written = [flags.out, flags.report, flags.state].filter((file) => file !== undefined && file !== '-');
+  const rows = [...summaryRows(summary), ...(written.length > 0 ? [['Written', written.join(', ')]] : [])];
+  (out === '-' ? note : print)(`\n${renderTable(rows)}`);
+}
+
+async function replayBatch(paths: string[], common: CommonJob, flags: Flags): Promise<void> {
+  const { outcomeRows, outcomesCsv, outputPaths, replayMany, SUMMARY_FILE } = await import('../../replay/many.js');
+  const within = (folder: string | undefined, extension: string): (string | undefined)[] => {
+    if (folder === undefined) return [];
+    return paths.length > 1 || isFolder(folder)
+      ? outputPaths(paths, folder.replace(/\.html$/, ''), extension)
+      : [folder];
+  };
+  const [outs, reports] = [within(flags.out, '.csv'), within(flags.report, '.html')];
+  const table = paths.length > 1 && flags.out !== undefined ? join(flags.out, SUMMARY_FILE) : undefined;
+  refuseOverwrite([...outs, ...reports, table, flags.state], [...paths, flags.cell]);
+  if (paths.length === 1) return replayOne(paths[0], common, { ...flags, out: outs[0], report: reports[0] });
+
+  const progress = new Progress('replay');
+  let done = 0;
+  const jobs = paths.map((path, i) => ({ ...common, path, out: outs[i], report: reports[i] }));
+  const outcomes = await progress.during(replayMany(jobs, () => progress.update(++done / jobs.length)));
+  for (const outcome of outcomes) {
+    note('error' in outcome ? `error: ${outcome.error}` : `${outcome.file}:`);
+    if ('error' in outcome) process.exitCode = 2;
+    else noteFindings(outcome, 0);
+  }
+  if (table) writeAtomically(table, outcomesCsv(outcomes));
+  if (flags.json) printJson(outcomes);
+  else print(renderTable(outcomeRows(outcomes)));
+}
+
+export async function run(paths: string[], flags: Flags): Promise<void> {
+  const common: CommonJob = {
+    cell: await loadCell(flags.cell, note),
+    model: modelOptions(flags),
+    estimator: estimatorOptions(flags),
+    reading: readingOptions(flags),
+    horizon_s: flags.horizon,
+    truth: flags.truth,
+    state: flags.state,
+  };
+  const isSingle = paths.length === 1 && !isFolder(flags.out) && !isFolder(flags.report);
+  await (isSingle ? replayOne(paths[0], common, flags) : replayBatch(paths, common, flags));
+}

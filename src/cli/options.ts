@@ -1,0 +1,128 @@
+// Flags that several commands share. This file loads nothing heavy, so that --help stays quick.
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { ModelOptions } from '../cells/reduce/index.js';
+import { ROLES, type Direction, type Role } from '../logs/dialects.js';
+import type { EstimatorOptions } from '../runtime/index.js';
+
+export function numberFrom(least: number, most: number, hint = ''): (text: string) => number {
+  return (text) => {
+    const value = text.trim() === '' ? NaN : Number(text);
+    if (value >= least && value <= most) return value;
+    throw new InvalidArgumentError(`It must be a number from ${least} to ${most}${hint}.`);
+  };
+}
+
+export function wholeFrom(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+  };
+}
+
+export const socFraction = numberFrom(0, 1, ' (a fraction, not a percentage)');
+export const celsius = numberFrom(-60, 150, ', in degrees Celsius');
+
+type ByRole = Partial<Record<Role, string>>;
+
+function assignment(text: string, earlier: ByRole = {}): ByRole {
+  const [, name, value] = /^([^=]+)=(.+)$/.exec(text) ?? [];
+  const role = ROLES.find((candidate) => candidate.toLowerCase() === name?.toLowerCase());
+  if (!role) throw new InvalidArgumentError(`Write ROLE=VALUE, where ROLE is one of ${ROLES.join(', ')}.`);
+  return { ...earlier, [role]: value };
+}
+
+export interface ReadingFlags {
+  currentSign?: Direction;
+  column?: ByRole;
+  unit?: ByRole;
+}
+
+export function addReadingFlags(command: Command): Command {
+  return command
+    .optionsGroup('Reading logs:')
+    .addOption(
+      new Option('--current-sign <direction>', 'what a positive current in the file does').choices([
+        'charge',
+        'discharge',
+      ]),
+    )
+    .option('--column <role=title>', 'use this column (a title, or a number from 1), as in current=I_pack', assignment)
+    .option('--unit <role=unit>', "override a column's unit, as in voltage=mV or time=h", assignment);
+}
+
+export function readingOptions(flags: ReadingFlags) {
+  return { positive: flags.currentSign, columns: flags.column, units: flags.unit };
+}
+
+export function addCellFlag(command: Command): Command {
+  return command.requiredOption(
+    '--cell <name|file>',
+    'a built-in cell (see "shellgauge cells"), a cell file or a BPX file',
+  );
+}
+
+export function addModelFlags(command: Command, extraModels: string[] = []): Command {
+  return command
+    .optionsGroup('Model:')
+    .addOption(
+      new Option('--model <name>', 'the model; 3rc unless given').choices(['3rc', 'shell', 'pade', ...extraModels]),
+    )
+    .option('--order <n>', 'RC pairs (3), shell layers (10) or Pade order (4)', wholeFrom(1, 200))
+    .option('--zones <n>', "zones through each electrode; 1, or the cell's own number, unless given", wholeFrom(1, 32));
+}
+
+export function addSensorFlag(command: Command): Command {
+  return command.addOption(
+    new Option('--sensor <place>', 'where temperature is measured; skin and ambient add the heat model').choices([
+      'core',
+      'skin',
+      'ambient',
+    ]),
+  );
+}
+
+export function modelOptions({ model, order, zones, sensor }: ModelOptions): ModelOptions {
+  return { model, order, zones, sensor };
+}
+
+export interface EstimatorFlags {
+  soc?: number;
+  socSigma?: number;
+  temperature?: number;
+  maxDischargeCurrent?: number;
+  maxChargeCurrent?: number;
+  offsetSigma?: number;
+  voltageSigma?: number;
+}
+
+export function addEstimatorFlags(command: Command): Command {
+  return command
+    .optionsGroup('Estimator:')
+    .option('--soc <fraction>', 'a guess at the starting SoC; without it the first good voltage sets it', socFraction)
+    .option('--soc-sigma <fraction>', "the guess's standard deviation; 0.3 unless given", socFraction)
+    .option('--temperature <C>', 'stands in where there is no temperature', celsius)
+    .option('--max-discharge-current <A>', "replaces the cell's rating", numberFrom(0, 1e6))
+    .option('--max-charge-current <A>', "replaces the cell's rating", numberFrom(0, 1e6))
+    .option(
+      '--offset-sigma <A>',
+      "the likely size of the current sensor's offset; 0.01C unless given",
+      numberFrom(0, 1e6),
+    )
+    .option('--voltage-sigma <V>', "the voltage sensor's noise; 0.002 unless given", numberFrom(1e-4, 1));
+}
+
+export function estimatorOptions(flags: EstimatorFlags): EstimatorOptions {
+  return {
+    soc: flags.soc,
+    socSigma: flags.socSigma,
+    temperature_C: flags.temperature,
+    maxDischarge_A: flags.maxDischargeCurrent,
+    maxCharge_A: flags.maxChargeCurrent,
+    offsetSigma_A: flags.offsetSigma,
+    voltageSigma_V: flags.voltageSigma,
+  };
+}
+
+export function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  shellgauge ${line}`).join('\n')}`;
+}

@@ -1,0 +1,162 @@
+// Rows of text -> samples, with the current as the file signs it.
+import { InputError } from '../files/errors.js';
+import { cleanTitle, type Column } from './columns.js';
+import { directionOfMode } from './dialects.js';
+import type { Layout, TimeColumn } from './layout.js';
+import { parseNumber } from './numbers.js';
+import type { RowBatch } from './rows.js';
+import { Tally, type Sample } from './sample.js';
+import { AmbiguousDate, TimeParser, type DateOrder } from './times.js';
+
+const NONE: number[] = [];
+const COMMENT = /^\s*(#|\/\/|~)/;
+
+/** Where an earlier file of the same series ended. */
+export interface LogPosition {
+  time_s: number;
+  /** The last date and time as written, or nothing. */
+  stamp: string;
+}
+
+export class RowDecoder {
+  readonly oddities = new Tally();
+  /** The first field of each vital column that was no number. */
+  readonly unreadable = new Map<Column, { line: number; field: string }>();
+  private readonly cellColumns: Column[];
+  private readonly parser: TimeParser;
+  private readonly modes = new Map<string, number>();
+  private toSkip: number;
+  /** Added to a date or a step time, so that time runs on. */
+  private origin_s: number | undefined;
+  private lastStepTime_s = 0;
+  private last_s = NaN;
+
+  constructor(
+    private readonly name: string,
+    private readonly layout: Layout,
+    order: DateOrder | undefined,
+    after?: LogPosition,
+  ) {
+    const { cells, minCell, maxCell } = layout.columns;
+    this.cellColumns = cells.length === 0 && minCell && maxCell ? [minCell, maxCell] : cells;
+    this.parser = new TimeParser(order);
+    this.toSkip = layout.skipped;
+    const earlier_s = after?.stamp && layout.time.kind === 'date' ? this.parser.parse(after.stamp) : NaN;
+    if (after && Number.isFinite(earlier_s)) this.origin_s = after.time_s - earlier_s;
+  }
+
+  decode({ rows, lines, isUnterminated }: RowBatch): Sample[] {
+    const samples: Sample[] = [];
+    const width = this.layout.titles.length;
+    const first = Math.min(this.toSkip, rows.length);
+    this.toSkip -= first;
+    for (let i = first; i < rows.length; i++) {
+      let row = rows[i];
+      if (row.length > width && row.slice(width).some((field) => field.trim() !== '') && !COMMENT.test(row[0])) {
+        // Its values may stand in the wrong columns.
+        this.oddities.add('rows with more fields than the header, not used', lines[i]);
+        samples.push(this.sampleOf([], lines[i]));
+        continue;
+      }
+      if (isUnterminated && i === rows.length - 1 && row.length < width && this.layout.titles[row.length]) {
+        this.oddities.add('last line cut short', lines[i]);
+        row = row.slice(0, -1);
+      }
+      if (this.isSample(row)) samples.push(this.sampleOf(row, lines[i]));
+      else if (this.isNoteworthy(row)) this.oddities.add('lines of text skipped', lines[i]);
+    }
+    return samples;
+  }
+
+  private isSample(row: string[]): boolean {
+    const { time, columns } = this.layout;
+    const first = row[0]?.charCodeAt(0);
+    const stamp = row[time.index] ?? '';
+    const isDigit = (code: number): boolean => code >= 48 && code <= 57;
+    if (isDigit(first) && isDigit(stamp.charCodeAt(0))) return true;
+    if (COMMENT.test(row[0] ?? '')) return false;
+    const hasTime = time.kind === 'number' ? !Number.isNaN(this.number(row, time)) : /\d:\d/.test(stamp);
+    // A footer such as "Total,..." has a word where the time should be.
+    if (!hasTime && /\p{L}{3}/u.test(stamp) && !/^\s*(nan|null|none|#)/i.test(stamp)) return false;
+    return hasTime || !Number.isNaN(this.number(row, columns.current));
+  }
+
+  /** Blank rows, comments and the header again pass in silence. */
+  private isNoteworthy(row: string[]): boolean {
+    const isHeader = cleanTitle(row[0] ?? '') === this.layout.titles[0];
+    return row.join('').trim() !== '' && !COMMENT.test(row[0]) && !isHeader;
+  }
+
+  private sampleOf(row: string[], line: number): Sample {
+    const { columns, time, clock, extras } = this.layout;
+    const stamp = this.stampOf(row, time.kind === 'date' ? time : clock);
+    const time_s = this.timeOf(row, line);
+    const dt_s = Number.isNaN(this.last_s) && !Number.isNaN(time_s) ? 0 : time_s - this.last_s;
+    if (!Number.isNaN(time_s)) this.last_s = time_s;
+    return {
+      line,
+      time_s,
+      dt_s,
+      current_A: this.vital(row, columns.current, line),
+      voltage_V: columns.voltage ? this.vital(row, columns.voltage, line) : NaN,
+      temperature_C: this.number(row, columns.temperature),
+      ambient_C: this.number(row, columns.ambient),
+      cells_V: this.cellColumns.length > 0 ? this.cellColumns.map((column) => this.number(row, column)) : NONE,
+      extras: extras.length > 0 ? extras.map((column) => this.number(row, column)) : NONE,
+      unlogged_As: 0,
+      isUnwrapped: false,
+      mode: columns.mode ? this.modeOf(row[columns.mode.index] ?? '') : 0,
+      counter_As: columns.charge
+        ? this.number(row, columns.charge)
+        : this.number(row, columns.discharged) - (columns.charged ? this.number(row, columns.charged) : 0),
+      stamp,
+    };
+  }
+
+  private number(row: string[], column: Column | undefined): number {
+    return column ? parseNumber(row[column.index], this.layout.mark) * column.unit.scale + column.unit.offset : NaN;
+  }
+
+  private vital(row: string[], column: Column, line: number): number {
+    const value = this.number(row, column);
+    if (Number.isNaN(value) && !this.unreadable.has(column)) {
+      this.unreadable.set(column, { line, field: row[column.index] ?? '' });
+    }
+    return value;
+  }
+
+  private stampOf(row: string[], column: TimeColumn | undefined): string {
+    if (!column) return '';
+    return column.dateIndex === undefined ? (row[column.index] ?? '') : `${row[column.dateIndex]} ${row[column.index]}`;
+  }
+
+  private timeOf(row: string[], line: number): number {
+    const { time } = this.layout;
+    let time_s: number;
+    try {
+      time_s = time.kind === 'number' ? this.vital(row, time, line) : this.parser.parse(this.stampOf(row, time));
+    } catch (error) {
+      if (!(error instanceof AmbiguousDate)) throw error;
+      throw new InputError(
+        `${this.name} line ${line}: the date goes ${error.message}, and day and month cannot be told apart. ` +
+          'Pass --unit time=dmy or --unit time=mdy.',
+      );
+    }
+    if (Number.isNaN(time_s)) return NaN;
+    if (time.restarts) {
+      this.origin_s = (this.origin_s ?? 0) + (time_s < this.lastStepTime_s ? this.lastStepTime_s : 0);
+      this.lastStepTime_s = time_s;
+    } else if (time.kind === 'date') this.origin_s ??= -time_s;
+    else return time_s;
+    return Math.round((time_s + this.origin_s) * 1e6) / 1e6;
+  }
+
+  private modeOf(text: string): number {
+    let mode = this.modes.get(text);
+    if (mode === undefined) {
+      mode = { discharge: 1, charge: -1, none: 0 }[directionOfMode(text) ?? 'none'];
+      if (this.modes.size < 1000) this.modes.set(text, mode);
+    }
+    return mode;
+  }
+}

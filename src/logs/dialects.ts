@@ -1,0 +1,107 @@
+// What makers call things. Names are compared in lower case, without their unit, spaces or punctuation.
+
+export const ROLES = [
+  'time',
+  'stepTime',
+  'clock',
+  'current',
+  'voltage',
+  'temperature',
+  'ambient',
+  'mode',
+  'charge',
+  'charged',
+  'discharged',
+  'minCell',
+  'maxCell',
+] as const;
+export type Role = (typeof ROLES)[number];
+export type Direction = 'charge' | 'discharge';
+
+export interface Dialect {
+  name: string;
+  /** Matched against the whole header, in lower case. */
+  signature: RegExp;
+  /** The direction that the maker writes as positive. The data overrules it. */
+  positive?: Direction;
+  /** Names that come before the common ones, best first. */
+  names?: Partial<Record<Role, string>>;
+}
+
+/** Each role's names, best first. Each is a regular expression for a whole name. */
+export const COMMON_NAMES: Record<Role, string> = {
+  time: 'testtime totaltime cumulativetime progtime programtime runtime elapsedtime timeelapsed elapsed time timevec t relativetime uptime seconds secs millis',
+  stepTime: 'steptime tstep',
+  clock:
+    'datetime dateandtime timestamp unixtime unixtimestamp epoch epochtime dpttime absolutetime realtime systemtime (date|time|datetime|timestamp)?(utc|local) ts date',
+  current:
+    'current (pack|battery|batt|bat|cell|terminal)current currentmeasured i iinst curr?(vec)? amps? amperes? i(pack|batt?|cell) (pack|batt?)i iavg strom',
+  voltage:
+    'terminalvoltage voltage cellvoltage (pack|battery|batt|bat|total)voltage voltagemeasured v u ecell volts? vol(vec)? potential [vu](tot|total|pack|batt?|cell) (pack|batt?)v spannung',
+  temperature:
+    '(cell|battery|batt|bat|pack)temp(erature)?(mid)? (surface|skin)temp(erature)?(t?1)? temperature(measured)? temp t temperatur t(cell|batt?|surf) (aux)?temp(erature)?t?1 t1 (avg|mean)temp(erature)?',
+  ambient: '(ambient|chamber|air|environment)temp(erature)? t(amb|ambient) ambient',
+  mode: 'mode md state status steptype stepname command direction',
+  charge: 'ah netcapacity netcharge amphours? ahcounter',
+  charged: 'charg(e|ing)capacity chg(ah|cap) ahin',
+  discharged: 'discharg(e|ing)capacity dis(ah|cap) dchgcap ahout',
+  minCell: '(min|lowest)(cell)?(voltage|v) (cell)?(voltage|v)(cell)?min cellmin(voltage)? mincell',
+  maxCell: '(max|highest)(cell)?(voltage|v) (cell)?(voltage|v)(cell)?max cellmax(voltage)? maxcell',
+};
+
+/** Tried when no name matches: any column with this word, unless it is a setting or a statistic. */
+export const LOOSE_NAMES: Partial<Record<Role, RegExp>> = {
+  time: /time/,
+  current: /current/,
+  voltage: /voltage/,
+  temperature: /temp/,
+};
+export const NOT_A_MEASUREMENT =
+  /limit|set|target|control|m(in|ax)|step|cycle|range|circuit|ambient|chamber|density|mos|board|pcb|attempt|remain|zone|offset/;
+
+/** One voltage column for each cell of a pack. */
+export const CELL_VOLTAGE_NAME =
+  /^(?:v|u|vc|cell|vcell|cellv|cellvoltage|voltagecell|voltage)0*(\d{1,3})(?:v|voltage)?$/;
+
+export const DIALECTS: Dialect[] = [
+  { name: 'Battery Data Format', signature: /test time ?\/ ?s|test_time_(milli)?second/, positive: 'charge' },
+  {
+    name: 'PyBaMM',
+    signature: /current \[a\].*voltage \[v\]|voltage \[v\].*current \[a\]|x-averaged/,
+    names: { temperature: '(volume|x)averagedcelltemperature' },
+  },
+  { name: 'Arbin', signature: /data[ _]point.*test[ _]time/, positive: 'charge' },
+  {
+    name: 'Maccor',
+    signature: /rec#|dpt time/,
+    positive: 'charge',
+    names: { time: 'testtime test', stepTime: 'steptime', mode: 'state md', temperature: 'temp1 aux1 evtemp' },
+  },
+  {
+    name: 'BioLogic',
+    signature: /(ecell|ewe)\/v/,
+    positive: 'charge',
+    names: { voltage: 'ecell eweece ewe', charge: 'qqo' },
+  },
+  {
+    name: 'Neware',
+    signature: /datapoint|record (id|number)|cumulative time|dchg\. cap/,
+    positive: 'charge',
+    names: { time: 'totaltime cumulativetime', stepTime: 'time relativetime', clock: 'date' },
+  },
+  {
+    name: 'Digatron',
+    signature: /prog time|ahaccu/,
+    positive: 'charge',
+    names: { temperature: 'logtempmid logtemp0*1', charge: 'ahaccu' },
+  },
+  { name: 'BaSyTec', signature: /dataset.*u\[v\]/, positive: 'charge', names: { mode: 'command' } },
+  { name: 'Novonix', signature: /run time \(h\).*potential/, positive: 'charge' },
+  { name: 'generic', signature: /^/ },
+];
+
+export function directionOfMode(text: string): Direction | undefined {
+  const mode = text.trim().toLowerCase();
+  if (/^d$|dis|dch|dsg|entlad/.test(mode)) return 'discharge';
+  return /^c$|cha|chg|lad/.test(mode) ? 'charge' : undefined;
+}

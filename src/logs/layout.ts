@@ -1,0 +1,175 @@
+// Finds the header among a file's first rows, and from the rows below it how each column is written.
+import { didYouMean, InputError } from '../files/errors.js';
+import { chooseColumns, Header, headerScore, listed, type Column, type Columns, type Overrides } from './columns.js';
+import type { Dialect } from './dialects.js';
+import { LIMITS } from './limits.js';
+import { parseNumber, provenMark, type DecimalMark } from './numbers.js';
+import type { Table } from './rows.js';
+import { timeKind, type TimeKind } from './times.js';
+import { findUnit, isUnit } from './units.js';
+
+const HEAD_ROWS = LIMITS.preambleLines + 500;
+const HEAD_FIELDS = 2e6;
+
+export interface TimeColumn extends Column {
+  kind: TimeKind | 'number';
+  /** A column with the date, where this one has only the time of day. */
+  dateIndex?: number;
+  /** It starts again at each step. */
+  restarts?: boolean;
+}
+
+export interface Layout {
+  dialect: Dialect;
+  titles: string[];
+  /** Rows of the table that come before the data. */
+  skipped: number;
+  mark: DecimalMark;
+  columns: Columns & { current: Column };
+  time: TimeColumn;
+  /** A wall clock beside the time, if there is one. */
+  clock: TimeColumn | undefined;
+  extras: Column[];
+}
+
+export interface LayoutOptions extends Overrides {
+  /** False for a profile of current alone. */
+  needsVoltage?: boolean;
+  /** Further columns to read as they are, such as a reference SoC. A title that ends in "?" may be absent. */
+  extras?: string[];
+}
+
+export function median(values: number[]): number {
+  const sorted = values.filter(Number.isFinite).sort((a, b) => a - b);
+  return sorted[sorted.length >> 1] ?? NaN;
+}
+
+const isNumeric = (field: string): boolean => /^\s*['"=(]*[-+\u2212]?[.,]?\d/.test(field);
+const isData = (row: string[]): boolean => row.filter(isNumeric).length >= 2;
+
+async function readHead(name: string, table: Table): Promise<{ rows: string[][]; lines: number[] }> {
+  const head = { rows: [] as string[][], lines: [] as number[] };
+  let fields = 0;
+  for await (const { rows, lines } of table.batches(false)) {
+    for (const [i, row] of rows.entries()) {
+      if (row.length > LIMITS.columns) {
+        throw new InputError(`${name} line ${lines[i]}: over ${LIMITS.columns} columns. Is this a log?`);
+      }
+      head.rows.push(row);
+      head.lines.push(lines[i]);
+      if (head.rows.length >= HEAD_ROWS || (fields += row.length) > HEAD_FIELDS) return head;
+    }
+  }
+  return head;
+}
+
+/** The best-scoring row that has data soon below it: a preamble may name the same quantities. */
+function findHeader(rows: string[][], options: LayoutOptions): number {
+  let [best, bestScore] = [-1, 0];
+  for (let i = 0; i < Math.min(rows.length, LIMITS.preambleLines); i++) {
+    const names = headerScore(rows[i], options);
+    if (names === 0) continue;
+    const below = rows.slice(i + 1, i + 12).filter((row) => row.join('').trim() !== '');
+    const gap = below.findIndex((row) => isData(row) && row.length >= rows[i].length / 2);
+    const score = names + (gap < 0 ? 0 : 0.5 / (1 + gap));
+    if (score > bestScore) [best, bestScore] = [i, score];
+  }
+  return best;
+}
+
+function classifyTime(column: Column | undefined, data: string[][], mark: DecimalMark): TimeColumn | undefined {
+  if (!column) return undefined;
+  const fields = data.slice(0, 20).map((row) => row[column.index] ?? '');
+  const size = median(fields.map((field) => parseNumber(field, mark)));
+  const kind = fields.map(timeKind).findLast(Boolean);
+  if (kind) return { ...column, kind };
+  // An epoch's size tells its unit.
+  const epoch = size > 1e17 ? 'ns' : size > 1e14 ? 'us' : size > 1e11 ? 'ms' : undefined;
+  const unit = epoch && column.unitFrom === 'nobody' ? findUnit('time', epoch)! : column.unit;
+  return Number.isNaN(size) ? undefined : { ...column, unit, kind: 'number' };
+}
+
+function chooseTime(columns: Columns, data: string[][], mark: DecimalMark, isChosen: boolean) {
+  const [time, clock, stepTime] = [columns.time, columns.clock, columns.stepTime].map((column) =>
+    classifyTime(column, data, mark),
+  );
+  const hasOnlyDates = clock?.kind === 'date' && data.slice(0, 20).every((row) => !row[clock.index]?.includes(':'));
+  if (hasOnlyDates && time?.kind === 'duration') {
+    return { time: { ...time, kind: 'date' as const, dateIndex: clock.index }, clock: undefined };
+  }
+  const isWallClock =
+    clock &&
+    !hasOnlyDates &&
+    (clock.kind === 'date' || parseNumber(data[0][clock.index], mark) * clock.unit.scale > 1e8);
+  if (time) return { time, clock: isWallClock && !isChosen && time.kind !== 'date' ? clock : undefined };
+  const own = stepTime && { ...stepTime, restarts: true };
+  return { time: clock && !hasOnlyDates ? clock : own, clock: undefined };
+}
+
+export async function findLayout(name: string, table: Table, options: LayoutOptions): Promise<Layout> {
+  const { rows, lines } = await readHead(name, table);
+  const at = findHeader(rows, options);
+  const firstData = rows.findIndex((row, i) => i > at && isData(row));
+  const hasNumbersOnly = at < 0 && options.columns?.current !== undefined && firstData >= 0;
+  if (at < 0 && !hasNumbersOnly) {
+    const above = rows[firstData - 1] ?? rows[0] ?? [];
+    throw new InputError(
+      `${name}: no header names a time, a current and a voltage (line ${lines[Math.max(firstData - 1, 0)] ?? 1} has ` +
+        `${listed(above)}). Name the columns, by title or number: --column time=1 --column current=2 --column voltage=3.`,
+    );
+  }
+  const place = `${name} line ${lines[Math.max(at, 0)]}`;
+  const unitRow = rows.slice(at + 1, firstData < 0 ? at + 2 : firstData).find((row) => row.some(isUnit));
+  const header = hasNumbersOnly
+    ? new Header(rows[firstData].map((_, i) => `column ${i + 1}`))
+    : new Header(rows[at], unitRow);
+  const { titles } = header;
+  const columns = chooseColumns(place, header, options);
+  const lacking = (role: string): InputError =>
+    new InputError(`${place}: no ${role} column among ${listed(titles)}. Name it with --column ${role}=TITLE.`);
+  if (!columns.time && !columns.clock && !columns.stepTime) throw lacking('time');
+  if (!columns.current) throw lacking('current');
+  const hasVoltage = columns.voltage || columns.cells.length > 0 || (columns.minCell && columns.maxCell);
+  if (options.needsVoltage !== false && !hasVoltage) throw lacking('voltage');
+  if (firstData < 0) throw new InputError(`${place}: no rows of numbers follow this header. Export the log again.`);
+
+  const data = rows.slice(firstData).filter(isData);
+  const measured = [columns.time, columns.current, columns.voltage, columns.temperature, ...columns.cells.slice(0, 2)];
+  const fields = data.flatMap((row) => measured.flatMap((column) => (column && row[column.index]) ?? []));
+  const mark =
+    provenMark(fields) ??
+    (fields.some((field) => /^[-\s]*\d+,\d+\s*$/.test(field)) && !fields.some((field) => field.includes('.'))
+      ? ','
+      : '.');
+  const { time, clock } = chooseTime(columns, data, mark, options.columns?.time !== undefined);
+  if (!time) {
+    const column = (columns.time ?? columns.clock ?? columns.stepTime)!;
+    throw new InputError(
+      `${name} line ${lines[firstData]}: "${data[0][column.index]}" in column "${column.title}" is no number, ` +
+        'duration or date with a time. Choose another with --column time=TITLE.',
+    );
+  }
+  for (const column of [columns.temperature, columns.ambient]) {
+    const isKelvin =
+      column?.unitFrom === 'nobody' && median(data.map((row) => parseNumber(row[column.index], mark))) > 220;
+    if (isKelvin) column.unit = findUnit('temperature', 'K')!;
+  }
+  const extras = (options.extras ?? []).map((wanted): Column => {
+    const index = header.find(wanted.replace(/\?$/, ''))?.index ?? -1;
+    if (index < 0 && !wanted.endsWith('?')) {
+      throw new InputError(`${place}: no column "${wanted}" among ${listed(titles)}.${didYouMean(wanted, titles)}`);
+    }
+    return { index, title: titles[index] ?? '', unit: { name: '', scale: 1, offset: 0 }, unitFrom: 'nobody' };
+  });
+  const skipped = unitRow ? rows.indexOf(unitRow) + 1 : hasNumbersOnly ? firstData : at + 1;
+  return {
+    dialect: header.dialect,
+    titles,
+    skipped,
+    mark,
+    columns: { ...columns, current: columns.current },
+    time,
+    clock,
+    extras,
+  };
+}

@@ -1,0 +1,76 @@
+import { createGunzip } from 'node:zlib';
+import iconv from 'iconv-lite';
+import { detectEncoding } from '../files/encoding.js';
+import { InputError, messageOf } from '../files/errors.js';
+import { checkExpansion, LIMITS } from './limits.js';
+import { peek } from './source.js';
+
+const HEAD_BYTES = 1 << 14;
+
+/** Fed by hand and never ahead of its reader, so that stopping early leaves the source where it is. */
+export async function* gunzip(name: string, chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
+  const inflater = createGunzip();
+  let failure: unknown;
+  let wake = (): void => {};
+  let [packed, unpacked] = [0, 0];
+  inflater.on('readable', () => wake()).on('end', () => wake());
+  inflater.on('error', (error) => {
+    failure = error;
+    wake();
+  });
+  async function* drain(isDone: () => boolean): AsyncGenerator<Buffer> {
+    for (;;) {
+      const chunk = inflater.read() as Buffer | null;
+      if (chunk) {
+        checkExpansion(name, packed, (unpacked += chunk.length));
+        yield chunk;
+      } else if (failure) {
+        throw new InputError(`${name}: the gzip data is damaged or cut short (${messageOf(failure)}). Copy it again.`);
+      } else if (isDone()) return;
+      else await new Promise<void>((resolve) => (wake = resolve));
+    }
+  }
+  try {
+    for await (const chunk of chunks) {
+      let isTaken = false;
+      packed += chunk.length;
+      inflater.write(chunk, () => {
+        isTaken = true;
+        wake();
+      });
+      yield* drain(() => isTaken || inflater.readableEnded);
+    }
+    inflater.end();
+    yield* drain(() => inflater.readableEnded);
+  } finally {
+    inflater.destroy();
+  }
+}
+
+export interface LineBatch {
+  lines: string[];
+  /** The file's last line, if no line break follows it. */
+  isUnterminated: boolean;
+}
+
+/** Decodes bytes and cuts them into lines, whichever line break they use. NUL padding is dropped. */
+export async function* readLines(name: string, chunks: AsyncGenerator<Buffer>): AsyncGenerator<LineBatch> {
+  const [head, whole] = await peek(chunks, HEAD_BYTES);
+  const decoder = iconv.getDecoder(detectEncoding(head));
+  let pending = '';
+  let count = 0;
+  for await (const chunk of whole) {
+    const text = pending + decoder.write(chunk).replace(/[\0\ufeff]|\cZ/g, '');
+    // A carriage return at the very end may be half of a pair.
+    const held = text.endsWith('\r') ? '\r' : '';
+    const body = held ? text.slice(0, -1) : text;
+    const lines = body.includes('\r') ? body.split(/\r\r?\n|\n|\r/) : body.split('\n');
+    pending = lines.pop() + held;
+    count += lines.length;
+    if (pending.length > LIMITS.lineCharacters) {
+      throw new InputError(`${name} line ${count + 1}: over ${LIMITS.lineCharacters} characters. Is this a text log?`);
+    }
+    yield { lines, isUnterminated: false };
+  }
+  if (pending) yield { lines: [pending.replace('\r', '')], isUnterminated: !pending.endsWith('\r') };
+}

@@ -1,0 +1,221 @@
+// The one reader of logs and profiles: bytes -> rows -> samples.
+import { InputError } from '../files/errors.js';
+import { DATE_ORDERS, headerScore, type Column } from './columns.js';
+import { RowDecoder, type LogPosition } from './decode.js';
+import type { Direction } from './dialects.js';
+import { findLayout, median, type Layout, type LayoutOptions } from './layout.js';
+import { UnloggedCharge, Unwrapper } from './repairs.js';
+import { openTable, type Table } from './rows.js';
+import { Tally, type Sample } from './sample.js';
+import { openSource, type ByteSource } from './source.js';
+import { leadVoltage, Survey, wallClockInterval } from './survey.js';
+import { unitNames, findUnit } from './units.js';
+
+export interface LogOptions extends LayoutOptions {
+  /** The direction that is positive in the file, if the user says so. */
+  positive?: Direction;
+  /** Stands in where the data cannot tell. */
+  likelyPositive?: { direction: Direction; reason: string };
+  /** The capacity that the current flows through, if known: it says which currents and charges are small. */
+  capacity_As?: number;
+  /** Where the file before this one ended. */
+  after?: LogPosition;
+}
+
+export interface Sign {
+  /** `mode` means that the current is unsigned, and a mode column has the direction. */
+  positive: Direction | 'mode';
+  evidence: string;
+}
+
+function decideSign(name: string, layout: Layout, survey: Survey, options: LogOptions, warnings: string[]): Sign {
+  const found = survey.sign.find();
+  const { discharge, charge } = survey.byMode_A;
+  if (survey.isUnsigned && (!options.positive || (discharge > 0 && charge > 0))) {
+    return {
+      positive: 'mode',
+      evidence: `no current is negative, and "${layout.columns.mode!.title}" has the direction`,
+    };
+  }
+  if (options.positive) {
+    if (found && survey.hasLoad && found.positive !== options.positive) {
+      warnings.push(
+        `--current-sign ${options.positive} was given, but ${found.evidence}, which says ${found.positive}`,
+      );
+    }
+    return { positive: options.positive, evidence: 'as given' };
+  }
+  if (found && (survey.hasLoad || !options.likelyPositive)) return found;
+  if (discharge !== charge)
+    return { positive: discharge > charge ? 'discharge' : 'charge', evidence: 'by the mode column' };
+  if (options.likelyPositive)
+    return { positive: options.likelyPositive.direction, evidence: options.likelyPositive.reason };
+  const { dialect } = layout;
+  if (dialect.positive)
+    return { positive: dialect.positive, evidence: `the data cannot tell; ${dialect.name}'s convention` };
+  if (!survey.hasLoad || survey.passed_As < 0.002 * (options.capacity_As ?? 0)) {
+    return { positive: 'discharge', evidence: 'assumed: too little charge flows to tell, or to matter' };
+  }
+  throw new InputError(
+    `${name}: the voltage does not show whether a positive "${layout.columns.current.title}" charges or discharges. ` +
+      'Pass --current-sign charge or --current-sign discharge.',
+  );
+}
+
+function checkClock(name: string, layout: Layout, survey: Survey): void {
+  const ratio = survey.clockRatio();
+  const { time, clock } = layout;
+  if (time.unitFrom === 'user' || !(ratio > 8 || ratio < 1 / 8)) return;
+  const scale = ratio * time.unit.scale;
+  const unit = unitNames('time').find((one) => Math.abs(findUnit('time', one)!.scale / scale - 1) < 0.2);
+  throw new InputError(
+    `${name}: for each second of "${time.title}", the clock in "${clock!.title}" advances ${ratio.toPrecision(3)} s. ` +
+      `Pass ${unit ? `--unit time=${unit}` : `--column "time=${clock!.title}"`}.`,
+  );
+}
+
+export class Log {
+  readonly name: string;
+  readonly sign: Sign;
+  readonly warnings: string[] = [];
+  /** Filled as the samples are read. */
+  oddities = new Tally();
+
+  constructor(
+    private readonly source: ByteSource,
+    private readonly table: Table,
+    readonly layout: Layout,
+    private readonly survey: Survey,
+    private readonly options: LogOptions,
+  ) {
+    this.name = source.name;
+    checkClock(this.name, layout, survey);
+    this.sign = decideSign(this.name, layout, survey, options, this.warnings);
+  }
+
+  /** The first few thousand samples, with the current as the file signs it. */
+  get head(): Sample[] {
+    return this.survey.head;
+  }
+
+  /** False if the sign was only assumed, for want of any current. */
+  get isSignProven(): boolean {
+    return !this.sign.evidence.startsWith('assumed');
+  }
+
+  /** From 0 to 1, or NaN for a pipe. */
+  get progress(): number {
+    return this.source.bytesRead / (this.source.size ?? NaN);
+  }
+
+  /** What was understood, in a few lines. */
+  describe(): string[] {
+    const { dialect, columns, time, mark } = this.layout;
+    const named = (role: string, column: Column | undefined): string[] =>
+      column
+        ? [`${role} "${column.title}" in ${column.unit.name}${column.unitFrom === 'nobody' ? ' (assumed)' : ''}`]
+        : [];
+    const parts = [
+      ...(time.kind === 'number' ? named('time', time) : [`time "${time.title}" as ${time.kind}s`]),
+      ...(['current', 'voltage', 'temperature', 'ambient', 'minCell', 'maxCell'] as const).flatMap((role) =>
+        named(role, columns[role]),
+      ),
+      ...named(`${columns.cells.length} cell voltages from`, columns.cells[0]),
+    ];
+    const sign = this.sign.positive === 'mode' ? 'unsigned' : `positive on ${this.sign.positive}`;
+    return [
+      `${dialect.name} log, ${this.table.format}${mark === ',' ? ', decimal commas' : ''}`,
+      `columns: ${parts.join(', ')}${time.restarts ? '; the time restarts at each step' : ''}`,
+      `current: ${sign} (${this.sign.evidence})`,
+    ];
+  }
+
+  /** Every sample, in batches, with the current positive on discharge. It can be read once. */
+  async *samples(): AsyncGenerator<Sample[]> {
+    const { survey, options, layout } = this;
+    const decoder = newDecoder(this.name, layout, options);
+    const sign = this.sign.positive === 'charge' ? -1 : 1;
+    const oneC_A = options.capacity_As ? options.capacity_As / 3600 : survey.sign.typical_A;
+    const unwrapper = new Unwrapper(survey.sign.resistance_ohm);
+    const counterSign = this.sign.positive === 'mode' ? 0 : sign * survey.counter.sign;
+    const unlogged = new UnloggedCharge(counterSign, 3.6 * oneC_A, 10 * oneC_A);
+    const hasVoltage = options.needsVoltage !== false;
+    let isFirst = true;
+    this.oddities = decoder.oddities;
+    try {
+      for await (const batch of this.table.batches(true)) {
+        const samples = decoder.decode(batch);
+        for (const sample of samples) {
+          sample.current_A = (this.sign.positive === 'mode' ? this.signByMode(sample) : sign) * sample.current_A + 0;
+          if (isFirst && options.after) sample.dt_s = this.intervalSince(options.after, sample);
+          isFirst = false;
+          if (hasVoltage) unwrapper.apply(sample, leadVoltage(sample));
+          if (counterSign !== 0) unlogged.apply(sample);
+          if (sample.isUnwrapped) this.oddities.add('currents that wrapped around 16 bits, put right', sample.line);
+          if (sample.unlogged_As !== 0)
+            this.oddities.add('intervals with charge that only the counter shows', sample.line);
+        }
+        yield samples;
+      }
+    } finally {
+      this.close();
+    }
+  }
+
+  close(): void {
+    this.source.close();
+  }
+
+  /** A real current under a mode that names no direction cannot be signed. */
+  private signByMode(sample: Sample): number {
+    if (sample.mode !== 0 || !(sample.current_A > 0.05 * this.survey.sign.typical_A)) return sample.mode;
+    this.oddities.add('currents whose mode names no direction, not used', sample.line);
+    return NaN;
+  }
+
+  private intervalSince(after: LogPosition, first: Sample): number {
+    if (first.time_s >= after.time_s || this.layout.time.kind === 'date') return first.time_s - after.time_s;
+    const byClock_s = wallClockInterval(this.layout, after.stamp, first.stamp);
+    if (byClock_s >= 0) return byClock_s;
+    this.warnings.push('its time starts before the saved state ends, so it is taken to follow on directly');
+    return median(this.head.slice(1).map((sample) => sample.dt_s)) || 0;
+  }
+}
+
+function newDecoder(name: string, layout: Layout, options: LogOptions): RowDecoder {
+  const order = DATE_ORDERS.find((candidate) => candidate === options.units?.time);
+  return new RowDecoder(name, layout, order, options.after);
+}
+
+/** Opens a log, or standard input for "-". Throws if it cannot be read without guessing. */
+export async function openLog(path: string, options: LogOptions = {}): Promise<Log> {
+  const source = openSource(path);
+  try {
+    const table = await openTable(source, (fields) => headerScore(fields, options));
+    const surveyOf = async (layout: Layout): Promise<Survey> => {
+      const survey = new Survey(source.name, layout, options.capacity_As && options.capacity_As / 3600);
+      await survey.run(table, newDecoder(source.name, layout, options), options.positive !== undefined);
+      return survey;
+    };
+    let layout = await findLayout(source.name, table, options);
+    let survey = await surveyOf(layout);
+    // A time that starts again is a step time, and the wall clock beside it is the better one.
+    if (survey.backSteps > 0 && layout.clock) {
+      const byClock = { ...layout, time: layout.clock, clock: undefined };
+      const second = await surveyOf(byClock);
+      if (second.backSteps < survey.backSteps) [layout, survey] = [byClock, second];
+    }
+    return new Log(source, table, layout, survey, options);
+  } catch (error) {
+    source.close();
+    throw error;
+  }
+}
+
+/** A whole log in memory, for fitting and for profiles. */
+export async function readLog(path: string, options: LogOptions = {}): Promise<{ log: Log; samples: Sample[] }> {
+  const log = await openLog(path, options);
+  const samples: Sample[] = [];
+  for await (const batch of log.samples()) for (const sample of batch) samples.push(sample);
+  return { log, samples };
+}

@@ -1,0 +1,139 @@
+// Whether a log's units can be right, and whether it can be of this cell.
+import { InputError } from '../files/errors.js';
+import { median } from './layout.js';
+import type { Log } from './open.js';
+import type { Sample } from './sample.js';
+
+/** The battery that the log is said to be of. */
+export interface Expectation {
+  name: string;
+  capacity_As: number;
+  minVoltage_V: number;
+  maxVoltage_V: number;
+}
+
+const YEAR_S = 365 * 86400;
+/** Capacities in one unbroken run: more than the first is another cell, more than the second a wrong unit. */
+const TOO_MUCH = 1.5;
+const IMPOSSIBLE = 30;
+const shown = (value: number): number => Number(value.toPrecision(3));
+
+/** Refuses voltages that one cell, or `series` of them, cannot have. */
+export function checkVoltageUnit(log: Log, series: number): void {
+  const { voltage, cells, minCell } = log.layout.columns;
+  const perCell = cells.length > 0 || minCell !== undefined;
+  const read = (sample: Sample): number => (perCell ? sample.cells_V[0] : sample.voltage_V);
+  const typical_V = median(log.head.map(read).filter((value) => value !== 0));
+  const count = perCell ? 1 : series;
+  if (Number.isNaN(typical_V) || (typical_V > 0.02 * count && typical_V < 6 * count)) return;
+  const isMillivolts = typical_V / count > 500 && (cells[0] ?? minCell ?? voltage)?.unit.scale === 1;
+  const remedy = isMillivolts
+    ? 'If the column is in mV, pass --unit voltage=mV.'
+    : typical_V > 6
+      ? `If it is a pack's, pass --series with its number of cells (about ${Math.round(typical_V / 3.65)}).`
+      : 'Check the column and its unit: see --column and --unit.';
+  const { line } = log.head.find((sample) => read(sample) === typical_V)!;
+  const whose = count > 1 ? `${count} cells` : 'one cell';
+  throw new InputError(
+    `${log.name} line ${line}: voltage ${typical_V} is outside 0 to ${6 * count} V for ${whose}. ${remedy}`,
+  );
+}
+
+/** Watches the runs of current in one direction: how much charge each moves, and how far the voltage goes. */
+export class ThroughputCheck {
+  private readonly warnings = new Map<string, string>();
+  private run = { sign: 0, line: 0, charge_As: 0, time_s: 0, rows: 0, drift_V: 0 };
+  /** The furthest that one run has carried the voltage. */
+  private sweep_V = 0;
+  private net_As = 0;
+  private readonly netRange_As = { least: 0, most: 0 };
+  private rows = 0;
+  private outside = 0;
+  private lastDt_s = NaN;
+  private last_V = NaN;
+  private last_A = NaN;
+
+  constructor(
+    private readonly log: Log,
+    private readonly expected: Expectation | undefined,
+  ) {}
+
+  /** `voltage_V` is that of one cell. Throws as soon as a unit is plainly wrong. */
+  add(sample: Sample, voltage_V: number): void {
+    const { current_A, dt_s } = sample;
+    const { expected } = this;
+    const isRegular = dt_s >= 0 && (dt_s < 400 || dt_s < 3 * this.lastDt_s);
+    const change_V = voltage_V - this.last_V;
+    if (dt_s > 0) this.lastDt_s = dt_s;
+    this.last_V = voltage_V;
+    this.rows++;
+    if (expected && (voltage_V < expected.minVoltage_V - 0.3 || voltage_V > expected.maxVoltage_V + 0.15))
+      this.outside++;
+    if (!isRegular || Number.isNaN(current_A)) return;
+    this.net_As += current_A * dt_s + sample.unlogged_As;
+    this.netRange_As.least = Math.min(this.netRange_As.least, this.net_As);
+    this.netRange_As.most = Math.max(this.netRange_As.most, this.net_As);
+    if (Math.sign(current_A) !== this.run.sign) {
+      this.run = { sign: Math.sign(current_A), line: sample.line, charge_As: 0, time_s: 0, rows: 0, drift_V: 0 };
+    }
+    const { run } = this;
+    run.charge_As += Math.abs(current_A) * dt_s;
+    run.time_s += dt_s;
+    // Only drift under a steady current counts: a pulse or a glitch moves the voltage without moving charge.
+    if (Math.abs(change_V) < 0.1 && Math.abs(current_A / this.last_A - 1) < 0.05) run.drift_V += change_V;
+    this.last_A = current_A;
+    if (++run.rows >= 3 && run.sign !== 0) this.checkRun();
+  }
+
+  /** What is doubtful about the log so far. */
+  finish(): string[] {
+    const { expected, log } = this;
+    if (!expected) return [];
+    if (this.outside > this.rows / 4) {
+      this.warnings.set(
+        'voltage',
+        `${Math.round((100 * this.outside) / this.rows)} % of its voltages are outside the ${expected.minVoltage_V} to ` +
+          `${expected.maxVoltage_V} V of ${expected.name}: log and cell do not belong together. Check --cell and --series`,
+      );
+    }
+    const moved = (this.netRange_As.most - this.netRange_As.least) / expected.capacity_As;
+    if (this.sweep_V > 0.15 * (expected.maxVoltage_V - expected.minVoltage_V) && moved < 0.02) {
+      this.warnings.set(
+        'too little',
+        `the voltage drifts ${shown(this.sweep_V)} V while only ${shown(100 * moved)} % of ` +
+          `${expected.name}'s capacity flows. Either it is a far smaller cell, or "${log.layout.time.title}" is not in ` +
+          `${log.layout.time.unit.name} (pass --unit time=h or min), or the current is not in ${log.layout.columns.current.unit.name}`,
+      );
+    }
+    return [...this.warnings.values()];
+  }
+
+  private checkRun(): void {
+    const { run, expected, log } = this;
+    const { time, columns } = log.layout;
+    const swept_V = Math.abs(run.drift_V);
+    this.sweep_V = Math.max(this.sweep_V, swept_V);
+    const capacities = expected ? run.charge_As / expected.capacity_As : 0;
+    const isOffset = expected !== undefined && run.charge_As / run.time_s < (0.02 * expected.capacity_As) / 3600;
+    const isAgeLong = run.time_s > YEAR_S && run.time_s / run.rows > 3600 && swept_V > 0.2;
+    if (!isAgeLong && (capacities < TOO_MUCH || isOffset)) return;
+    const isUnitGiven = time.unitFrom === 'user' || columns.current.unitFrom === 'user';
+    const isRefused = !isUnitGiven && (isAgeLong || capacities > IMPOSSIBLE);
+    if (!isRefused && this.warnings.has('too much')) return;
+    const amount = isAgeLong
+      ? `lasts over a year, with rows ${shown(run.time_s / run.rows / 3600)} hours apart`
+      : `moves over ${isRefused ? IMPOSSIBLE : TOO_MUCH} times the capacity of ${expected!.name}`;
+    if (!isRefused) {
+      this.warnings.set(
+        'too much',
+        `the run of current from line ${run.line} ${amount}: log and cell do not belong together. Check --cell and --parallel`,
+      );
+      return;
+    }
+    throw new InputError(
+      `${log.name} line ${run.line}: one unbroken run of current ${amount}, so the time in "${time.title}" ` +
+        `${isAgeLong ? 'is' : 'or the current is'} far too large. If the time is in ms, pass --unit time=ms; if 3600 times too ` +
+        'large, --unit time=s/3600. If the current is in mA, pass --unit current=mA. If all is right, pass --unit time=s.',
+    );
+  }
+}

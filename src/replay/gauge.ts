@@ -1,0 +1,105 @@
+import { reduceCell, type ModelOptions } from '../cells/reduce/index.js';
+import type { Cell } from '../cells/schema.js';
+import type { NumberRows } from '../files/csv-writer.js';
+import type { Log } from '../logs/open.js';
+import type { Sample } from '../logs/sample.js';
+import { createEstimator, Status, type Estimator, type EstimatorOptions, type PowerLimits } from '../runtime/index.js';
+
+export interface GaugeOptions {
+  cell: Cell;
+  model: ModelOptions;
+  estimator: EstimatorOptions;
+  horizon_s: number;
+  series?: number;
+}
+
+const COLUMNS =
+  'time_s,current_A,voltage_V,temperature_C,soc,soc_sigma,model_V,discharge_limit_A,charge_limit_A,' +
+  'discharge_limit_W,charge_limit_W,anode_V,soh_capacity,soh_resistance,status';
+const UNLOGGED_STEP_S = 10;
+const MOST_UNLOGGED_STEPS = 400;
+
+/** An estimator set up for one log's columns, and the output row that it makes of each sample. */
+export class Gauge {
+  readonly estimator: Estimator;
+  readonly series: number;
+  readonly notes: string[] = [];
+  readonly header: string;
+  limits: PowerLimits;
+  status = 0;
+  voltage_V = NaN;
+  temperature_C = NaN;
+  private readonly usesAmbient: boolean;
+  private readonly hasCore: boolean;
+  private readonly standIn_C: number;
+
+  constructor(
+    log: Log,
+    private readonly options: GaugeOptions,
+  ) {
+    const { cell, model, estimator } = options;
+    const { temperature, ambient } = log.layout.columns;
+    this.series = options.series ?? 1;
+    this.usesAmbient = ambient !== undefined && (!temperature || model.sensor === 'ambient');
+    const sensor = model.sensor ?? (this.usesAmbient && cell.thermal ? 'ambient' : 'core');
+    this.hasCore = sensor !== 'core';
+    if (this.usesAmbient) {
+      this.notes.push(`temperature: ${this.hasCore ? 'modelled from' : 'taken to be'} the ambient one`);
+    } else if (!temperature && estimator.temperature_C === undefined) {
+      this.notes.push(
+        'temperature: none in the log, so 25 C stands in and rows are flagged. Set it with --temperature',
+      );
+    }
+    this.estimator = createEstimator(reduceCell(cell, { ...model, sensor }), estimator);
+    this.limits = this.estimator.powerLimits(options.horizon_s);
+    this.header = `${COLUMNS}${this.hasCore ? ',core_C' : ''}\n`;
+    this.standIn_C = temperature || ambient ? NaN : (estimator.temperature_C ?? NaN);
+  }
+
+  get residual_V(): number {
+    return this.voltage_V - this.estimator.model_V;
+  }
+
+  step(sample: Sample): void {
+    const reading_C = this.usesAmbient ? sample.ambient_C : sample.temperature_C;
+    this.temperature_C = Number.isNaN(reading_C) ? this.standIn_C : reading_C;
+    this.voltage_V = sample.voltage_V;
+    const dt_s = sample.unlogged_As === 0 ? sample.dt_s : this.passUnlogged(sample);
+    this.status = this.estimator.step(dt_s, sample.current_A, this.voltage_V, this.temperature_C);
+    if (sample.isUnwrapped || sample.unlogged_As !== 0) this.status |= Status.repaired;
+    this.limits = this.estimator.powerLimits(this.options.horizon_s);
+  }
+
+  writeRow(sample: Sample, rows: NumberRows): void {
+    const { estimator, limits } = this;
+    const known = estimator.ready ? 1 : NaN;
+    rows.add(sample.time_s, 6);
+    rows.add(sample.current_A, 8);
+    rows.add(this.voltage_V, 6);
+    rows.add(this.temperature_C, 3);
+    rows.add(known * estimator.soc, 6);
+    rows.add(known * estimator.socSigma, 6);
+    rows.add(estimator.model_V, 5);
+    rows.add(known * limits.discharge_A, 5);
+    rows.add(known * limits.charge_A, 5);
+    rows.add(known * limits.discharge_W, 4);
+    rows.add(known * limits.charge_W, 4);
+    rows.add(estimator.anode_V, 5);
+    rows.add(estimator.sohCapacity, 4);
+    rows.add(estimator.sohResistance, 4);
+    rows.add(this.status, 0);
+    if (this.hasCore) rows.add(known * estimator.temperature_C, 3);
+    rows.endRow();
+  }
+
+  /** Passes the counter's charge early in the interval, as a cycler's unlogged step does. Returns the time left. */
+  private passUnlogged(sample: Sample): number {
+    const steps = 4 * Math.min(Math.ceil(sample.dt_s / UNLOGGED_STEP_S / 4), MOST_UNLOGGED_STEPS / 4);
+    const step_s = sample.dt_s / steps;
+    for (let i = 0; i < steps - 1; i++) {
+      const extra_A = i < steps / 4 ? (4 * sample.unlogged_As) / sample.dt_s : 0;
+      this.estimator.step(step_s, sample.current_A + extra_A, NaN, this.temperature_C);
+    }
+    return step_s;
+  }
+}

@@ -1,0 +1,149 @@
+import type { Sample } from '../logs/sample.js';
+import { SocScore, type ScoreResult } from '../report/score.js';
+import { duration, fixed } from '../report/text.js';
+import { Status } from '../runtime/index.js';
+import type { Gauge } from './gauge.js';
+
+/** A reference is compared from this long after the start, if the log is longer. */
+const SETTLING_S = 300;
+export const FLAGS = Object.entries(Status);
+
+export interface Summary {
+  file: string;
+  cell: string;
+  rows: number;
+  duration_s: number;
+  /** The direction that is positive in the file, or `mode`. */
+  current_sign: string;
+  discharged_Ah: number;
+  charged_Ah: number;
+  soc_start: number;
+  soc: number;
+  soc_sigma: number;
+  soh_capacity: number;
+  soh_resistance: number;
+  capacity_learned: boolean;
+  resistance_learned: boolean;
+  discharge_limit_W: number;
+  charge_limit_W: number;
+  /** Measured less modelled, over the rows that were used. */
+  voltage_rms_V: number;
+  flags: Record<string, { count: number; first_line: number }>;
+  truth?: ScoreResult & { from_s: number };
+  notes: string[];
+  warnings: string[];
+}
+
+/** Gathers the summary's figures row by row. */
+export class Totals {
+  rows = 0;
+  /** Time that has passed, which runs on when the clock steps back. */
+  elapsed_s = 0;
+  readonly flags: Summary['flags'] = {};
+  private discharged_As = 0;
+  private charged_As = 0;
+  private startSoc = NaN;
+  private residual_V2 = 0;
+  private residuals = 0;
+  private readonly early = new SocScore();
+  private readonly settled = new SocScore();
+
+  add(sample: Sample, gauge: Gauge, truth: number): void {
+    const { status, estimator } = gauge;
+    const dt_s = sample.dt_s > 0 && this.rows > 0 ? sample.dt_s : 0;
+    const charge_As = sample.unlogged_As + (status & (Status.gap | Status.badCurrent) ? 0 : sample.current_A * dt_s);
+    this.rows++;
+    this.elapsed_s += dt_s;
+    if (charge_As > 0) this.discharged_As += charge_As;
+    if (charge_As < 0) this.charged_As -= charge_As;
+    if (status !== 0) this.countFlags(status, sample.line);
+    if (!estimator.ready) return;
+    // The first prediction comes from the guess, and says nothing of the model.
+    const isUsed = !(status & (Status.badVoltage | Status.stuckVoltage | Status.badCurrent));
+    if (Number.isNaN(this.startSoc)) this.startSoc = estimator.soc;
+    else if (isUsed && !Number.isNaN(gauge.residual_V)) {
+      this.residual_V2 += gauge.residual_V ** 2;
+      this.residuals++;
+    }
+    (this.elapsed_s < SETTLING_S ? this.early : this.settled).add(estimator.soc, estimator.socSigma, truth);
+  }
+
+  figures(gauge: Gauge) {
+    const { estimator, limits } = gauge;
+    const known = estimator.ready ? 1 : NaN;
+    const score = this.settled.count > 0 ? this.settled : this.early;
+    return {
+      rows: this.rows,
+      duration_s: this.elapsed_s,
+      discharged_Ah: this.discharged_As / 3600,
+      charged_Ah: this.charged_As / 3600,
+      soc_start: this.startSoc,
+      soc: known * estimator.soc,
+      soc_sigma: known * estimator.socSigma,
+      soh_capacity: estimator.sohCapacity,
+      soh_resistance: estimator.sohResistance,
+      capacity_learned: estimator.capacityLearned,
+      resistance_learned: estimator.resistanceLearned,
+      discharge_limit_W: known * limits.discharge_W,
+      charge_limit_W: known * limits.charge_W,
+      voltage_rms_V: Math.sqrt(this.residual_V2 / this.residuals),
+      flags: this.flags,
+      truth: score.count > 0 ? { ...score.result, from_s: score === this.settled ? SETTLING_S : 0 } : undefined,
+    };
+  }
+
+  private countFlags(status: number, line: number): void {
+    for (const [name, bit] of FLAGS) if (status & bit) (this.flags[name] ??= { count: 0, first_line: line }).count++;
+  }
+}
+
+const MEANINGS: Record<string, string> = {
+  notReady: 'no good sample yet',
+  badTime: 'time missing or running backwards',
+  badCurrent: 'current missing or impossible',
+  badVoltage: 'voltage missing or impossible',
+  badTemperature: 'temperature missing or impossible',
+  gap: 'after a hole in the log',
+  stuckVoltage: 'voltage stuck',
+  outlier: 'voltage far from the model',
+  reopened: 'SoC found afresh',
+  mismatch: 'model keeps missing the voltage',
+  outsideFit: 'outside the range the cell was fitted on',
+  badCell: 'a cell voltage not used',
+  repaired: 'corrected on reading',
+};
+
+export function describeFlags(flags: Summary['flags']): string[] {
+  return Object.entries(flags).map(
+    ([name, { count, first_line }]) => `${count} ${name}: ${MEANINGS[name]} (first at line ${first_line})`,
+  );
+}
+
+export function summaryRows(summary: Summary): string[][] {
+  const percent = (fraction: number): string => fixed(100 * fraction, 1);
+  const health = (value: number, isLearned: boolean): string => (isLearned ? `${percent(value)} %` : 'not learned yet');
+  const { truth } = summary;
+  const flagged = Object.entries(summary.flags).map(([name, { count }]) => `${count} ${name}`);
+  const scored = truth && [
+    'Against the truth',
+    `${fixed(truth.rms_points, 2)} points RMS, ${fixed(truth.max_points, 2)} at worst, inside the band ` +
+      `${percent(truth.coverage)} % of the time (from ${truth.from_s} s on)`,
+  ];
+  return [
+    ['Log', `${summary.file}: ${summary.rows} rows over ${duration(summary.duration_s)}`],
+    ['Cell', summary.cell],
+    [
+      'State of charge',
+      `${percent(summary.soc_start)} % to ${percent(summary.soc)} % +- ${percent(3 * summary.soc_sigma)} (3 sigma)`,
+    ],
+    ['Charge', `${fixed(summary.discharged_Ah, 3)} Ah out, ${fixed(summary.charged_Ah, 3)} Ah in`],
+    ['Power at the end', `${fixed(summary.discharge_limit_W, 1)} W out, ${fixed(summary.charge_limit_W, 1)} W in`],
+    [
+      'Health',
+      `capacity ${health(summary.soh_capacity, summary.capacity_learned)}, resistance ${health(summary.soh_resistance, summary.resistance_learned)}`,
+    ],
+    ['Model error', `${fixed(1000 * summary.voltage_rms_V, 1)} mV RMS`],
+    ['Rows flagged', flagged.join(', ') || 'none'],
+    ...(scored ? [scored] : []),
+  ];
+}
