@@ -9,7 +9,10 @@ function lowerToEs5() {
   return {
     name: 'es5',
     renderChunk: (code) =>
-      ts.transpileModule(code, { compilerOptions }).outputText.replaceAll('/** @class */', '/*#__PURE__*/'),
+      ts
+        .transpileModule(code, { compilerOptions })
+        .outputText.replaceAll('/** @class */', '/*#__PURE__*/')
+        .replace('(this && this.__extends) ||', '/*#__PURE__*/'),
   };
 }
 

@@ -10,7 +10,7 @@ export { reduceCell, type ModelOptions } from './cells/reduce/index.js';
 export type { Cell } from './cells/schema.js';
 export { InputError } from './files/errors.js';
 export { Status } from './runtime/index.js';
-export type { Bound, Estimator, EstimatorOptions, PowerLimits, ReducedCell } from './runtime/index.js';
+export type { Bound, Estimator, EstimatorOptions, Health, PowerLimits, ReducedCell } from './runtime/index.js';
 
 export function createEstimator(cell: Cell, options: runtime.EstimatorOptions & ModelOptions = {}): runtime.Estimator {
   return runtime.createEstimator(reduceCell(cell, options), options);

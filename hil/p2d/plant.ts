@@ -32,6 +32,11 @@ const SHORTEST_STEP_S = 1e-4;
 
 function requireP2dFeatures(cell: Cell, thermal: boolean): asserts cell is PhysicalCell {
   const lacking = (problem: string): InputError => new InputError(`${cell.name}: ${problem}`);
+  if (cell.kind === 'fitted') {
+    throw lacking(
+      'the P2D needs physical parameters, and this cell was fitted from its terminals. Use a reduced model.',
+    );
+  }
   if (!cell.transport) {
     throw lacking('the P2D needs electrolyte and separator parameters, and this cell has none. Use a reduced model.');
   }

@@ -1,6 +1,6 @@
 // Where the lithium sits at rest: the meaning of SoC for a physical cell.
 import { compileCurve, linspace, rootOfRising, sum, type Fn } from './curve.js';
-import { SIDES, type CellParticle, type PhysicalCell, type Side } from './schema.js';
+import { SIDES, type Cell, type CellParticle, type PhysicalCell, type Side } from './schema.js';
 
 export const FARADAY_C_MOL = 96485.33212;
 
@@ -19,8 +19,9 @@ export function window_As(cell: PhysicalCell, side: Side): number {
   return Math.abs(lithiumAt_As(cell, side, 'full') - lithiumAt_As(cell, side, 'empty'));
 }
 
-/** The charge between SoC 0 and 1: the narrower of the two electrodes' windows. */
-export function capacity_As(cell: PhysicalCell): number {
+/** The charge between SoC 0 and 1: for a physical cell, the narrower of the two electrodes' windows. */
+export function capacity_As(cell: Cell): number {
+  if (cell.kind === 'fitted') return 3600 * cell.capacity_Ah;
   return Math.min(...SIDES.map((side) => window_As(cell, side)));
 }
 
@@ -70,7 +71,8 @@ export function cellAtRest(cell: PhysicalCell): (soc: number) => Record<Side, El
   });
 }
 
-export function openCircuitCurve(cell: PhysicalCell): Fn {
+export function openCircuitCurve(cell: Cell): Fn {
+  if (cell.kind === 'fitted') return compileCurve(cell.ocv_V);
   const atRest = cellAtRest(cell);
   return (soc) => {
     const { negative, positive } = atRest(soc);

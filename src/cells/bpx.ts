@@ -48,6 +48,7 @@ class BpxImport {
         ...ratings,
       },
       thermal: this.thermal(),
+      zones: 1,
       referenceTemperature_C: (cell['Reference temperature [K]'] ?? 298.15) - 273.15,
       area_m2: cell['Electrode area [m2]'] * cell['Number of electrode pairs connected in parallel to make a cell'],
       seriesResistance_ohm: 0,

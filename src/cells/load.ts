@@ -4,7 +4,7 @@ import { readJson } from '../files/json.js';
 import { packagePath } from '../files/package.js';
 import { checkVersion, validate } from '../files/validate.js';
 import { importBpx } from './bpx.js';
-import { checkPhysicalCell } from './plausibility.js';
+import { checkFittedCell, checkPhysicalCell } from './plausibility.js';
 import { CELL_VERSION, cellSchema, type Cell } from './schema.js';
 
 export function builtInCellNames(): string[] {
@@ -18,7 +18,8 @@ export function parseCell(data: unknown, source = 'cell', note: (text: string) =
   const isBpx = typeof data === 'object' && data !== null && ('Header' in data || 'Parameterisation' in data);
   checkVersion(data, CELL_VERSION, source);
   const cell = validate(cellSchema, isBpx ? importBpx(data, source, note) : data, source);
-  checkPhysicalCell(cell, source);
+  if (cell.kind === 'physical') checkPhysicalCell(cell, source);
+  else checkFittedCell(cell, source);
   return cell;
 }
 

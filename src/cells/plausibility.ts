@@ -2,7 +2,7 @@
 import { InputError } from '../files/errors.js';
 import { capacity_As, openCircuitCurve, window_As } from './balance.js';
 import { compileCurve, linspace, sum, type Curve } from './curve.js';
-import { SIDES, type PhysicalCell, type Side } from './schema.js';
+import { SIDES, type FittedCell, type PhysicalCell, type Side } from './schema.js';
 
 const shown = (value: number): number => Number(value.toPrecision(4));
 
@@ -58,5 +58,28 @@ export function checkPhysicalCell(cell: PhysicalCell, source: string): void {
       `${source}: the open-circuit voltage is ${[0, 0.5, 1].map((soc) => shown(ocv(soc))).join(', ')} V at SoC ` +
         `0, 0.5 and 1. It must rise, within the voltage limits. Check the electrodes' potentials.`,
     );
+  }
+}
+
+export function checkFittedCell(cell: FittedCell, source: string): void {
+  const { soc, temperature_C } = cell.grid;
+  const surfaces = {
+    ohmic_ohm: cell.ohmic_ohm,
+    exchange_A: cell.exchange_A,
+    diffusionTime_s: cell.diffusionTime_s,
+    'quick.resistance_ohm': cell.quick.resistance_ohm,
+    'slow.resistance_ohm': cell.slow.resistance_ohm,
+    'error.slow_ohm': cell.error.slow_ohm,
+    'error.fast_ohm': cell.error.fast_ohm,
+  };
+  for (const [key, rows] of Object.entries(surfaces)) {
+    if (rows.length === temperature_C.length && rows.every((row) => row.length === soc.length)) continue;
+    throw new InputError(
+      `${source}: ${key}: it needs ${temperature_C.length} rows of ${soc.length} values, to match the grid.`,
+    );
+  }
+  checkCurve(`${source}: ocv_V`, cell.ocv_V, [0, 1], [0.1, 6]);
+  if (cell.ocv_V.x[0] > 0 || cell.ocv_V.x[0] < -1 || !(Math.abs(cell.ocv_V.x.at(-1)! - 1.5) <= 0.5)) {
+    throw new InputError(`${source}: ocv_V.x: it must span SoC 0 to 1, as a fraction. Correct the points.`);
   }
 }

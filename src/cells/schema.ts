@@ -1,6 +1,7 @@
 // The Shellgauge cell file. docs/cells.md describes every key.
 import { z } from 'zod';
 import { curveSchema } from './curve.js';
+import { fittedKeys } from './fitted-schema.js';
 
 export const CELL_FORMAT = 'shellgauge-cell';
 export const CELL_VERSION = 1;
@@ -83,12 +84,12 @@ const common = {
   nominalCapacity_Ah: positive,
   limits: limitsSchema,
   thermal: thermalSchema.nullable(),
+  zones: z.int().min(1).max(32),
 };
 
-export const physicalCellSchema = z.strictObject({
+const physicalCellSchema = z.strictObject({
   ...common,
   kind: z.literal('physical'),
-  zones: z.int().min(1).max(32).optional(),
   referenceTemperature_C: celsius,
   area_m2: positive,
   seriesResistance_ohm: z.number().min(0),
@@ -97,10 +98,15 @@ export const physicalCellSchema = z.strictObject({
   transport: transportSchema.nullable(),
 });
 
-export const cellSchema = physicalCellSchema;
+const fittedCellSchema = z.strictObject({ ...common, ...fittedKeys });
+
+export const cellSchema = z.discriminatedUnion('kind', [physicalCellSchema, fittedCellSchema], {
+  error: 'expected "physical" or "fitted"',
+});
 
 export type Cell = z.infer<typeof cellSchema>;
 export type PhysicalCell = z.infer<typeof physicalCellSchema>;
+export type FittedCell = z.infer<typeof fittedCellSchema>;
 export type CellParticle = z.infer<typeof particleSchema>;
 export type CellTransport = z.infer<typeof transportSchema>;
 export type CellLimits = z.infer<typeof limitsSchema>;

@@ -1,5 +1,6 @@
 import { Estimator } from './estimator/estimator.js';
 import type { CellFacts, EstimatorOptions } from './estimator/settings.js';
+import { FittedModel, type FittedSpec } from './model/fitted.js';
 import { HysteresisModel, type HysteresisSpec } from './model/hysteresis.js';
 import { LumpedModel, type LumpedSpec } from './model/lumped.js';
 import type { Model } from './model/model.js';
@@ -9,6 +10,7 @@ import { ZonedModel, type ZonedSpec } from './model/zoned.js';
 export type ModelSpec =
   | LumpedSpec
   | ZonedSpec
+  | FittedSpec
   | (HysteresisSpec & { kind: 'hysteresis'; inner: ModelSpec })
   | (ThermalSpec & { kind: 'thermal'; inner: ModelSpec });
 
@@ -24,6 +26,8 @@ export function createModel(spec: ModelSpec): Model {
       return new LumpedModel(spec);
     case 'zoned':
       return new ZonedModel(spec);
+    case 'fitted':
+      return new FittedModel(spec);
     case 'hysteresis':
       return new HysteresisModel(spec, createModel(spec.inner));
     case 'thermal':

@@ -1,8 +1,10 @@
 // All that runs on a device. It has no dependencies, and needs nothing beyond ES5 once built.
 export { createEstimator, createModel, type ModelSpec, type ReducedCell } from './create.js';
-export { Estimator } from './estimator/estimator.js';
+export { Estimator, type Health } from './estimator/estimator.js';
 export type { Bound, PowerLimits } from './estimator/limits.js';
 export type { CellFacts, EstimatorOptions, Ratings } from './estimator/settings.js';
+export { option } from './estimator/settings.js';
+export { restoreStates, saveStates } from './estimator/snapshot.js';
 export { Status } from './estimator/status.js';
 export { ModeBank, type Modes } from './model/diffusion.js';
 export type { ElectrolyteSpec } from './model/electrolyte.js';
@@ -19,3 +21,4 @@ export type { SaltMeshSpec } from './model/salt-mesh.js';
 export { ThermalModel, type ThermalSpec } from './model/thermal.js';
 export { ZonedModel, type ZonedSpec } from './model/zoned.js';
 export type { BranchSpec, ZonedElectrodeSpec } from './model/zoned-electrode.js';
+export { FittedModel, type FittedSpec } from './model/fitted.js';

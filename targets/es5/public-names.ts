@@ -5,7 +5,15 @@ export const PUBLIC_NAMES = [
   ...['createEstimator', 'Status', 'cellId', 'layout', 'version'],
   ...['soc', 'socSigma', 'temperature_C', 'maxDischarge_A', 'maxCharge_A', 'offsetSigma_A', 'voltageSigma_V'],
   ...['step', 'powerLimits', 'save', 'restore', 'ready', 'status', 'model_V', 'anode_V', 'offset_A'],
-  ...['sohCapacity', 'sohCapacitySigma', 'capacityLearned', 'sohResistance', 'sohResistanceSigma', 'resistanceLearned'],
+  ...[
+    'sohCapacity',
+    'sohResistance',
+    'health',
+    'capacitySigma',
+    'capacityLearned',
+    'resistanceSigma',
+    'resistanceLearned',
+  ],
   ...['discharge_A', 'charge_A', 'discharge_W', 'charge_W', 'dischargeBound', 'chargeBound'],
   ...Object.keys(Status),
 ];
@@ -14,5 +22,5 @@ export const PUBLIC_NAMES = [
 export const ENGINE_NAMES = [
   ...['prototype', 'constructor', '__proto__', 'setPrototypeOf', 'create', 'hasOwnProperty', 'call', 'apply'],
   ...['length', 'push', 'concat', 'slice', 'join', 'indexOf', 'split', 'trim', 'charAt', 'charCodeAt', 'message'],
-  ...['abs', 'ceil', 'floor', 'round', 'exp', 'log', 'sqrt', 'min', 'max'],
+  ...['abs', 'ceil', 'floor', 'round', 'exp', 'log', 'sqrt', 'min', 'max', 'toPrecision'],
 ];

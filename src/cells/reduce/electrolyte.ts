@@ -58,7 +58,7 @@ export function reduceElectrolyte(cell: PhysicalCell, transport: CellTransport, 
   const { grid, values } = tabulateAll(columns, -SPAN * mostLoad_A, SPAN * mostLoad_A, 10, 4);
   const [junction, anodeJunction, ionic, negativeRoot, positiveRoot] = values;
 
-  const response = foldFastModes(profile.modes(profile.slices.map(({ source }) => source)), 1);
+  const response = foldFastModes(profile.modes(profile.slices.map(({ source }) => source)), 0);
   return {
     ...grid,
     modes: {

@@ -2,7 +2,17 @@ import { createHash } from 'node:crypto';
 import type { Cell } from '../schema.js';
 
 /** Keys that do not change what a state means: renaming a cell or editing its ratings keeps its snapshots. */
-const LABELS = new Set(['format', 'version', 'name', 'description', 'source', 'limits', 'thermal', 'zones']);
+const LABELS = new Set([
+  'format',
+  'version',
+  'name',
+  'description',
+  'source',
+  'limits',
+  'thermal',
+  'zones',
+  'undetermined',
+]);
 
 function canonical(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(canonical);

@@ -3,6 +3,7 @@ import { InputError } from '../../files/errors.js';
 import type { ModelSpec, ReducedCell } from '../../runtime/index.js';
 import { capacity_As } from '../balance.js';
 import type { Cell } from '../schema.js';
+import { reduceFitted } from './fitted.js';
 import { cellId } from './identity.js';
 import { DEFAULT_ORDER, diffusionModes, type DiffusionModel } from './modes.js';
 import { reducePhysical } from './physical.js';
@@ -12,8 +13,6 @@ import { reduceThermal } from './thermal.js';
 export const SENSORS = ['core', 'skin', 'ambient'] as const;
 const MOST_ZONES = 32;
 const MOST_REMEMBERED = 32;
-/** The slowest mode of a sphere decays in this share of its diffusion time. */
-const SLOWEST_MODE = 0.0495;
 
 export interface ModelOptions {
   /** The diffusion model: `3rc` unless given. */
@@ -27,17 +26,15 @@ export interface ModelOptions {
 }
 
 function reduce(cell: Cell, options: ModelOptions): ReducedCell {
-  const {
-    model: diffusion = '3rc',
-    order = DEFAULT_ORDER[diffusion],
-    zones = cell.zones ?? 1,
-    sensor = 'core',
-  } = options;
+  const own = cell.kind === 'fitted' ? cell : { model: '3rc' as const, order: DEFAULT_ORDER['3rc'] };
+  const { model: diffusion = own.model, zones = cell.zones, sensor = 'core' } = options;
+  const order = options.order ?? (diffusion === own.model ? own.order : DEFAULT_ORDER[diffusion]);
   if (!Number.isInteger(zones) || zones < 1 || zones > MOST_ZONES) {
     throw new InputError(`zones must be a whole number from 1 to ${MOST_ZONES}, not ${zones}.`);
   }
   if (!SENSORS.includes(sensor)) throw new InputError(`sensor must be one of ${SENSORS.join(', ')}, not ${sensor}.`);
-  const { model: isothermal, diffusionTime_s } = reducePhysical(cell, diffusionModes(diffusion, order), zones);
+  const modes = diffusionModes(diffusion, order);
+  const isothermal = cell.kind === 'fitted' ? reduceFitted(cell, modes) : reducePhysical(cell, modes, zones);
   const model: ModelSpec =
     sensor === 'core' ? isothermal : { kind: 'thermal', ...reduceThermal(cell, sensor), inner: isothermal };
   return {
@@ -45,8 +42,6 @@ function reduce(cell: Cell, options: ModelOptions): ReducedCell {
     layout: `${diffusion}${order}z${zones}${sensor === 'core' ? '' : sensor}`,
     capacity_As: rounded(capacity_As(cell), 10),
     ratings: { ...cell.limits },
-    slowTime_s: rounded(Math.max(100, SLOWEST_MODE * diffusionTime_s)),
-    slowShift_per_A: rounded(diffusionTime_s / 15 / capacity_As(cell)),
     model,
   };
 }

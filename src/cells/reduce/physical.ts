@@ -1,14 +1,24 @@
-import { createModel, type ErrorSpec, type HysteresisSpec, type ModelSpec, type Modes } from '../../runtime/index.js';
+import {
+  createModel,
+  ZERO_CELSIUS_K,
+  type ErrorSpec,
+  type HysteresisSpec,
+  type ModelSpec,
+  type Modes,
+} from '../../runtime/index.js';
 import { capacity_As, cellAtRest, particleCharge_As } from '../balance.js';
 import { compileCurve, sum, type Curve, type Fn } from '../curve.js';
 import { SIDES, type CellParticle, type PhysicalCell, type Side } from '../schema.js';
 import { reduceLumped } from './lumped.js';
 import { reduceParticle } from './particle.js';
-import { tabulate } from './tabulate.js';
+import { rounded, tabulate, tabulateAll } from './tabulate.js';
 import { reduceZoned } from './zoned.js';
 
-/** Nobody has measured how far a parameter set is from its cell, so these are typical figures. */
-const ASSUMED_ERROR = { rest_V: 0.01, slow: 0.2, fast: 0.05 };
+/** The filter's gain is set for the error of the reduction itself. */
+const REDUCTION_ERROR = { rest_V: 0.004, slow: 0.03, fast: 0.08 };
+/** Its band allows this multiple for the parameters' distance from a real cell, and more the colder it is. */
+const DOUBT = 4;
+const DOUBT_DOUBLES_K = 20;
 /** A file gives no rate for its hysteresis: a branch is approached over this share of the capacity. */
 const HYSTERESIS_SOC = 0.02;
 
@@ -43,17 +53,48 @@ function promptResistance(spec: ModelSpec, oneC_A: number): Fn {
   return (temperature_K) => (voltage_V(temperature_K, 0) - voltage_V(temperature_K, oneC_A)) / oneC_A;
 }
 
-export function reducePhysical(cell: PhysicalCell, modes: Modes, zones: number) {
-  const error: ErrorSpec = { ...ASSUMED_ERROR, resistance_ohm: tabulate({ fn: () => 0, tolerance: () => 1 }, 0, 1, 1) };
-  const isBlend = SIDES.some((side) => cell[side].particles.length > 1);
-  const core = zones > 1 || isBlend ? reduceZoned(cell, modes, zones, error) : reduceLumped(cell, modes, error);
-  const resistance = promptResistance(core, cell.nominalCapacity_Ah);
-  error.resistance_ohm = tabulate({ fn: resistance, tolerance: (at_K) => 0.02 * resistance(at_K) }, 233, 353, 4, 4);
+/** Of the slower electrode's main particles, against temperature. */
+function diffusionTime(cell: PhysicalCell): Fn {
+  const mains = SIDES.map((side) => {
+    const charge_As = (particle: CellParticle): number => particleCharge_As(cell, side, particle);
+    return reduceParticle(cell, side, cell[side].particles.toSorted((a, b) => charge_As(b) - charge_As(a))[0]);
+  });
+  return (at_K) =>
+    Math.max(
+      ...mains.map(
+        (one) => one.diffusionTime_s * Math.exp(one.diffusionActivation_K * (1 / at_K - 1 / one.reference_K)),
+      ),
+    );
+}
 
-  const hysteresis = reduceHysteresis(cell);
-  const model: ModelSpec = hysteresis ? { kind: 'hysteresis', ...hysteresis, inner: core } : core;
-  const diffusionTime_s = Math.max(
-    ...SIDES.map((side) => reduceParticle(cell, side, cell[side].particles[0]).diffusionTime_s),
+function errorSpec(cell: PhysicalCell, resistance: Fn, diffusion: Fn): ErrorSpec {
+  const doubt: Fn = (at_K) =>
+    DOUBT * (1 + Math.max(cell.referenceTemperature_C + ZERO_CELSIUS_K - at_K, 0) / DOUBT_DOUBLES_K);
+  const columns = [resistance, diffusion, doubt].map((fn) => ({ fn, tolerance: (at_K: number) => 0.05 * fn(at_K) }));
+  const { grid, values } = tabulateAll(columns, 243, 343, 2, 3);
+  return {
+    ...grid,
+    resistance_ohm: values[0],
+    diffusionTime_s: values[1],
+    doubt: values[2],
+    capacity_As: rounded(capacity_As(cell), 4),
+    ...REDUCTION_ERROR,
+  };
+}
+
+export function reducePhysical(cell: PhysicalCell, modes: Modes, zones: number): ModelSpec {
+  // The model is needed to measure its resistance, so it is first built with a stand-in.
+  const standIn = errorSpec(
+    cell,
+    () => 1,
+    () => 1,
   );
-  return { model, diffusionTime_s };
+  const isBlend = SIDES.some((side) => cell[side].particles.length > 1);
+  const draft = zones > 1 || isBlend ? reduceZoned(cell, modes, zones, standIn) : reduceLumped(cell, modes, standIn);
+  const core = {
+    ...draft,
+    error: errorSpec(cell, promptResistance(draft, cell.nominalCapacity_Ah), diffusionTime(cell)),
+  };
+  const hysteresis = reduceHysteresis(cell);
+  return hysteresis ? { kind: 'hysteresis', ...hysteresis, inner: core } : core;
 }

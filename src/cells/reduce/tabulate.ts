@@ -38,7 +38,12 @@ export function tabulateAll(columns: Column[], from: number, to: number, buckets
     knots.push(...linspace(left, right, segments + 1).slice(1));
     starts.push(knots.length - 1);
   }
-  const grid: Grid = { from: rounded(from), scale: rounded(buckets / (to - from)), end: buckets - 2 ** -20, starts };
+  const grid: Grid = {
+    from: rounded(from),
+    scale: rounded(buckets / (to - from)),
+    end: rounded(buckets - 1e-6, 9),
+    starts,
+  };
   return { grid, values: columns.map(({ fn }) => knots.map((x) => rounded(fn(x), digits))) };
 }
 

@@ -1,12 +1,16 @@
 import { InputError } from '../../files/errors.js';
 import { ZERO_CELSIUS_K, type ThermalSpec } from '../../runtime/index.js';
 import { openCircuitCurve } from '../balance.js';
-import type { Fn } from '../curve.js';
+import { compileCurve, type Fn } from '../curve.js';
 import { SIDES, type Cell } from '../schema.js';
 import { electrodeCurve } from './physical.js';
 import { rounded, tabulate } from './tabulate.js';
 
 function curves(cell: Cell): { mean: Fn; reversible: Fn } {
+  if (cell.kind === 'fitted') {
+    const entropic = compileCurve(cell.entropic_V_K);
+    return { mean: openCircuitCurve(cell), reversible: (soc) => (25 + ZERO_CELSIUS_K) * entropic(soc) };
+  }
   const [anode, cathode] = SIDES.map((side) => electrodeCurve(cell, side, (particle) => particle.entropic_V_K));
   const reference_K = cell.referenceTemperature_C + ZERO_CELSIUS_K;
   return { mean: openCircuitCurve(cell), reversible: (soc) => reference_K * (cathode(soc) - anode(soc)) };

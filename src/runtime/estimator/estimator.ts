@@ -1,16 +1,30 @@
-import { clamp, ZERO_CELSIUS_K } from '../model/math.js';
+import { clamp, max, min, square, ZERO_CELSIUS_K } from '../model/math.js';
 import type { Model } from '../model/model.js';
-import { Filter, Memory } from './filter.js';
+import { Filter } from './filter.js';
 import { Guard, Held } from './guard.js';
 import { Cov, State } from './kalman.js';
 import { LimitSolver, type PowerLimits } from './limits.js';
-import { settle, type CellFacts, type EstimatorOptions, type Settings } from './settings.js';
+import { Memory } from './memory.js';
+import { Settings, type CellFacts, type EstimatorOptions } from './settings.js';
 import { restoreStates, saveStates } from './snapshot.js';
 import { Flag } from './status.js';
+import { GROWTH_SIGMA, LEAST_SOC_SIGMA, PULL_SHARE } from './tuning.js';
 
-/** Health counts as learned once its standard deviation is below these. */
+const UNUSABLE = Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage;
+/** Capacity counts as learned once the filter's own deviation is below this. A floor is added for the model's. */
 const LEARNED_CAPACITY = 0.01;
-const LEARNED_RESISTANCE = 0.04;
+const LEAST_CAPACITY_SIGMA = 0.01;
+/** Resistance counts as learned after this much SoC of changing load, and is a mean over the second amount. */
+const LEARNED_EVIDENCE = 0.2;
+const MOST_EVIDENCE = 1.5;
+
+/** Until a figure is learned, it is mostly the cell file's. */
+export interface Health {
+  capacitySigma: number;
+  capacityLearned: boolean;
+  resistanceSigma: number;
+  resistanceLearned: boolean;
+}
 
 /** State of charge, power and health of one cell. A value that is not known is NaN. */
 export class Estimator {
@@ -29,31 +43,52 @@ export class Estimator {
   /** Capacity and resistance over those of the cell file. */
   sohCapacity = NaN;
   sohResistance = NaN;
-  sohCapacitySigma = NaN;
-  sohResistanceSigma = NaN;
-  /** Until these are true, the two figures above are mostly the cell file's. */
-  capacityLearned = false;
-  resistanceLearned = false;
   /** The bits that the last `step` returned. */
   status: number = Flag.notReady;
 
-  /** @internal */ readonly settings: Settings;
   /** @internal */ readonly guard: Guard;
   /** @internal */ readonly filter: Filter;
   /** @internal */ readonly states: number[][];
   private readonly solver: LimitSolver;
+  private readonly healthResult: Health = {
+    capacitySigma: NaN,
+    capacityLearned: false,
+    resistanceSigma: NaN,
+    resistanceLearned: false,
+  };
 
   constructor(
     /** @internal */ readonly cell: CellFacts,
     /** @internal */ readonly model: Model,
     options: EstimatorOptions = {},
   ) {
-    const settings = (this.settings = settle(cell, options));
+    const settings = new Settings(cell);
     const guard = (this.guard = new Guard(settings));
     const filter = (this.filter = new Filter(model, guard, settings));
-    this.solver = new LimitSolver(model, filter, guard, settings);
+    this.solver = new LimitSolver(filter);
     this.states = [filter.kalman.mean, filter.kalman.covariance, filter.memory, guard.state].concat(model.states);
+    this.start(options);
+  }
+
+  /** @internal */
+  start(options: EstimatorOptions): void {
+    this.filter.settings.configure(options);
+    this.guard.start();
+    this.filter.start();
     this.resume();
+  }
+
+  /** How well `sohCapacity` and `sohResistance` are known. The one result object is refilled by every call. */
+  health(): Health {
+    const { memory, kalman } = this.filter;
+    const { healthResult: result } = this;
+    const fadeVariance = kalman.covariance[Cov.qq];
+    const unlearned = max(1 - memory[Memory.growthEvidence] / LEARNED_EVIDENCE, 0);
+    result.capacitySigma = Math.sqrt(fadeVariance + square(LEAST_CAPACITY_SIGMA));
+    result.capacityLearned = fadeVariance < square(LEARNED_CAPACITY);
+    result.resistanceSigma = Math.sqrt(memory[Memory.growthVariance] + square(unlearned * GROWTH_SIGMA) + 1e-3);
+    result.resistanceLearned = unlearned === 0;
+    return result;
   }
 
   /** Takes one sample and returns its status bits. It never throws and never allocates. */
@@ -87,9 +122,16 @@ export class Estimator {
     const { guard, filter } = this;
     guard.resistance_ohm = this.model.port.resistance_ohm;
     guard.slope_V = filter.memory[Memory.slope_V];
-    this.status = filter.step(guard.screen());
+    let status = guard.screen();
+    filter.predict();
+    if (!(status & UNUSABLE)) {
+      status |= filter.correct(status);
+      this.learnResistance();
+    }
+    if (filter.port.isOutside) status |= Flag.outsideFit;
+    if (!filter.memory[Memory.isReady]) status |= Flag.notReady;
     this.publish();
-    return this.status;
+    return (this.status = status);
   }
 
   /** Leaves the model evaluated at the present state. @internal */
@@ -98,7 +140,7 @@ export class Estimator {
     const { port } = model;
     const held = this.guard.state;
     port.dt_s = 0;
-    port.soc = this.filter.kalman.mean[State.soc];
+    port.soc = this.filter.kalman.mean[State.soc] + (port.shift = this.filter.kalman.mean[State.lag]);
     port.current_A = held[Held.current_A];
     port.temperature_K = held[Held.temperature_C] + ZERO_CELSIUS_K;
     model.project();
@@ -114,21 +156,32 @@ export class Estimator {
     this.publish();
   }
 
+  /** The filter's resistance follows the model's local errors too. Health is its mean, weighted toward changing loads. */
+  private learnResistance(): void {
+    const { memory, kalman, throughput } = this.filter;
+    const evidence = throughput * (this.guard.state[Held.restlessness] + 0.1);
+    const total = memory[Memory.growthEvidence] + evidence;
+    const weight = evidence / (total + 1e-4);
+    const gap = kalman.mean[State.growth] - memory[Memory.meanGrowth];
+    memory[Memory.growthEvidence] = min(total, MOST_EVIDENCE);
+    memory[Memory.meanGrowth] += weight * gap;
+    memory[Memory.growthVariance] += weight * (gap * gap - memory[Memory.growthVariance]);
+  }
+
   private publish(): void {
     const { filter } = this;
+    const { port, memory } = filter;
     const { mean: x, covariance: P } = filter.kalman;
-    const { port } = this.model;
-    const ready = (this.ready = (this.status & Flag.notReady) === 0);
+    const ready = (this.ready = memory[Memory.isReady] > 0);
     const known = ready ? 1 : NaN;
-    this.soc = ready || this.settings.soc >= 0 ? clamp(x[State.soc], 0, 1) : NaN;
-    this.socSigma = Math.sqrt(P[Cov.zz]);
+    const considered = square(memory[Memory.bias]) + square(PULL_SHARE * memory[Memory.pull]) + square(LEAST_SOC_SIGMA);
+    this.soc = ready || filter.settings.soc >= 0 ? clamp(x[State.soc], 0, 1) : NaN;
+    this.socSigma = filter.socSigma = min(Math.sqrt(P[Cov.zz] + considered), 0.5);
     this.model_V = known * filter.predicted_V;
     this.anode_V = known * port.anode_V;
     this.temperature_C = port.temperature_K - ZERO_CELSIUS_K;
     this.offset_A = x[State.offset];
-    const capacity = (this.sohCapacity = known / (1 + x[State.fade]));
-    this.sohResistance = known * (1 + x[State.growth]);
-    this.capacityLearned = (this.sohCapacitySigma = capacity * capacity * Math.sqrt(P[Cov.qq])) < LEARNED_CAPACITY;
-    this.resistanceLearned = (this.sohResistanceSigma = known * Math.sqrt(P[Cov.rr])) < LEARNED_RESISTANCE;
+    this.sohCapacity = known / (1 + x[State.fade]);
+    this.sohResistance = known * (1 + memory[Memory.meanGrowth]);
   }
 }

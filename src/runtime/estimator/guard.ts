@@ -32,7 +32,7 @@ const LONGEST_INTERVAL_S = 400;
 const LONGEST_BRIDGE_S = 1800;
 /** A missing current is replaced by the last one for this long, and then by zero. */
 const LONGEST_HOLD_S = 10;
-const LOAD_MEMORY_S = 400;
+export const LOAD_MEMORY_S = 400;
 const STUCK_V = 0.025;
 const JUMP_K = 8;
 const JUMP_K_S = 0.2;
@@ -55,8 +55,10 @@ export class Guard {
   change_A = 0;
   unseen_As = 0;
 
-  constructor(private readonly settings: Settings) {
-    const { state } = this;
+  constructor(private readonly settings: Settings) {}
+
+  start(): void {
+    const { state, settings } = this;
     state[Held.temperature_C] = state[Held.hottest_C] = state[Held.coldest_C] = settings.temperature_C;
   }
 
@@ -67,7 +69,10 @@ export class Guard {
       this.dt_s = 0;
       flags = Flag.badTime;
     }
-    return flags | this.screenCurrent() | this.screenVoltage() | this.screenTemperature();
+    flags |= this.screenCurrent();
+    flags |= this.screenVoltage();
+    flags |= this.screenTemperature();
+    return flags;
   }
 
   private screenCurrent(): number {
@@ -141,7 +146,7 @@ export class Guard {
     const allowed_K = JUMP_K + min(JUMP_K_S * this.dt_s, 2 * JUMP_K);
     const isFirst = state[Held.hasTemperature] === 0;
     const isPlausible = isFirst
-      ? isWithin(reading_C, settings.minDischargeTemperature_C, settings.maxDischargeTemperature_C)
+      ? isWithin(reading_C, settings.ratings.minDischargeTemperature_C, settings.ratings.maxDischargeTemperature_C)
       : abs(reading_C - held_C) < allowed_K;
     if (!isPlausible) {
       const count = abs(reading_C - state[Held.suspect_C]) < allowed_K ? state[Held.suspectCount] + 1 : 1;

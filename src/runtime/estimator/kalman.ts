@@ -11,10 +11,10 @@ export const enum State {
   fade,
   /** r: true resistance over the model's, less one. */
   growth,
-  /** u: the model's error at rest, in its own standard deviations. */
-  restError,
-  /** p: slow polarisation that the model misses, in volts. */
-  slowError,
+  /** u: the model's slow error, in volts. */
+  error,
+  /** p: the part of the surface's slow lag that the model misses, as SoC. */
+  lag,
   count,
 }
 
@@ -35,22 +35,19 @@ export class Kalman {
   /** Inputs of `propagate`: the entries of F that differ from the identity. */
   socByOffset = 0;
   socByFade = 0;
-  restDecay = 1;
-  slowDecay = 1;
-  /** Inputs of `update`: H, whose entries for q and p are 0 and 1; the innovation; its noise; and the gate. */
+  errorDecay = 1;
+  lagDecay = 1;
+  /** Inputs of `update`: H, whose entry for q is 0, for u 1, and for p that for z; the innovation; its noise; and the gate. */
   bySoc = 0;
   byOffset = 0;
   byGrowth = 0;
-  byRestError = 0;
   innovation_V = 0;
   noise_V2 = 0;
   gate = 0;
-  /** Output of `update`: the innovation squared, over its predicted variance. */
-  surprise = 0;
 
   /** P <- F P F'. The caller adds the process noise. */
   propagate(): void {
-    const { covariance: P, socByOffset: b, socByFade: q, restDecay: u, slowDecay: p } = this;
+    const { covariance: P, socByOffset: b, socByFade: q, errorDecay: u, lagDecay: p } = this;
     const zb = P[Cov.zb] + b * P[Cov.bb] + q * P[Cov.bq];
     const zq = P[Cov.zq] + b * P[Cov.bq] + q * P[Cov.qq];
     P[Cov.zz] += b * (P[Cov.zb] + zb) + q * (P[Cov.zq] + zq);
@@ -66,10 +63,10 @@ export class Kalman {
     P[Cov.pp] *= p * p;
   }
 
-  /** Uses the measurement, unless its surprise is beyond the gate. Returns whether it did. */
+  /** Uses the measurement, unless its square over its variance is beyond the gate. Returns whether it did. */
   // prettier-ignore
   update(): boolean {
-    const { mean: x, covariance: P, bySoc: hz, byOffset: hb, byGrowth: hr, byRestError: hu, innovation_V } = this;
+    const { mean: x, covariance: P, bySoc: hz, byOffset: hb, byGrowth: hr, innovation_V } = this;
     const zz = P[Cov.zz], zb = P[Cov.zb], zq = P[Cov.zq], zr = P[Cov.zr], zu = P[Cov.zu], zp = P[Cov.zp];
     const bb = P[Cov.bb], bq = P[Cov.bq], br = P[Cov.br], bu = P[Cov.bu], bp = P[Cov.bp];
     const qr = P[Cov.qr], qu = P[Cov.qu], qp = P[Cov.qp];
@@ -77,16 +74,16 @@ export class Kalman {
     const uu = P[Cov.uu], up = P[Cov.up], pp = P[Cov.pp];
 
     // P H'
-    const z = hz * zz + hb * zb + hr * zr + hu * zu + zp;
-    const b = hz * zb + hb * bb + hr * br + hu * bu + bp;
-    const q = hz * zq + hb * bq + hr * qr + hu * qu + qp;
-    const r = hz * zr + hb * br + hr * rr + hu * ru + rp;
-    const u = hz * zu + hb * bu + hr * ru + hu * uu + up;
-    const p = hz * zp + hb * bp + hr * rp + hu * up + pp;
+    const z = hz * (zz + zp) + hb * zb + hr * zr + zu;
+    const b = hz * (zb + bp) + hb * bb + hr * br + bu;
+    const q = hz * (zq + qp) + hb * bq + hr * qr + qu;
+    const r = hz * (zr + rp) + hb * br + hr * rr + ru;
+    const u = hz * (zu + up) + hb * bu + hr * ru + uu;
+    const p = hz * (zp + pp) + hb * bp + hr * rp + up;
 
     // 1 / (H P H' + R)
-    const weight = 1 / (hz * z + hb * b + hr * r + hu * u + p + this.noise_V2);
-    if (!((this.surprise = innovation_V * innovation_V * weight) <= this.gate)) return false;
+    const weight = 1 / (hz * (z + p) + hb * b + hr * r + u + this.noise_V2);
+    if (!(innovation_V * innovation_V * weight <= this.gate)) return false;
 
     // x <- x + K v and P <- P - K H P, with K = P H' weight. Only one triangle is kept, so P stays symmetric.
     const kz = z * weight, kb = b * weight, kq = q * weight, kr = r * weight, ku = u * weight, kp = p * weight;
@@ -94,8 +91,8 @@ export class Kalman {
     x[State.offset] += kb * innovation_V;
     x[State.fade] += kq * innovation_V;
     x[State.growth] += kr * innovation_V;
-    x[State.restError] += ku * innovation_V;
-    x[State.slowError] += kp * innovation_V;
+    x[State.error] += ku * innovation_V;
+    x[State.lag] += kp * innovation_V;
     P[Cov.zz] = zz - kz * z; P[Cov.zb] = zb - kz * b; P[Cov.zq] = zq - kz * q;
     P[Cov.zr] = zr - kz * r; P[Cov.zu] = zu - kz * u; P[Cov.zp] = zp - kz * p;
     P[Cov.bb] = bb - kb * b; P[Cov.bq] = bq - kb * q; P[Cov.br] = br - kb * r;
@@ -107,12 +104,11 @@ export class Kalman {
     return true;
   }
 
-  /** Multiplies one state's row and column of P, which keeps P positive. */
-  rescale(state: State, factor: number): void {
-    for (let row = 0, k = 0; row < State.count; row++) {
-      for (let column = row; column < State.count; column++, k++) {
-        this.covariance[k] *= (row === state ? factor : 1) * (column === state ? factor : 1);
-      }
-    }
+  /** Scales SoC's row and column so that its variance is 1/2: more says nothing, and this keeps P positive. */
+  narrowSoc(): void {
+    const { covariance: P } = this;
+    const factor = Math.sqrt(0.5 / P[Cov.zz]);
+    for (let k = Cov.zb; k <= Cov.zp; k++) P[k] *= factor;
+    P[Cov.zz] = 0.5;
   }
 }

@@ -1,9 +1,8 @@
 import { clamp, isWithin, max, min, square, ZERO_CELSIUS_K } from '../model/math.js';
-import type { Model, Port } from '../model/model.js';
-import { Memory, type Filter } from './filter.js';
-import { Held, type Guard } from './guard.js';
-import { Cov, State } from './kalman.js';
-import type { Settings } from './settings.js';
+import type { Filter } from './filter.js';
+import { Held } from './guard.js';
+import { State } from './kalman.js';
+import { Memory } from './memory.js';
 
 export type Bound = 'notReady' | 'rating' | 'temperature' | 'voltage' | 'plating' | 'surface' | 'salt';
 
@@ -23,21 +22,18 @@ const RUNGS_TO_1C = 512;
 const SECANT_STEPS = 6;
 /** The rating falls to zero over this span inside each temperature limit. */
 const DERATING_K = 5;
-/** Limits hold for a SoC and a voltage this many standard deviations on the worse side. */
-const CAUTION = 2;
+/** Limits hold for a SoC this many standard deviations on the worse side. */
+const CAUTION = 1.2;
+/** Nothing shows where an aged cell's added resistance lies, so this much of it is put at the anode. */
+const ANODE_SHARE = 0.5;
 const PLATING_MARGIN_V = 0.002;
 const SURFACE_MARGIN = 0.001;
 
-/** The search in one direction, and where it last ended. */
-class Direction {
-  current_A = 0;
-  power_W = 0;
-  bound: Bound = 'notReady';
+/** Where the search in one direction last ended. */
+class Hint {
   rung = RUNGS_TO_1C;
   /** The fall of the margin from one rung to the next. */
   gradient_V = 1e-3;
-
-  constructor(readonly sign: number) {}
 }
 
 /** Finds the largest currents that keep every margin positive at the end of the horizon. */
@@ -52,76 +48,84 @@ export class LimitSolver {
     dischargeBound: 'notReady',
     chargeBound: 'notReady',
   };
-  private readonly port: Port;
-  private readonly discharge = new Direction(1);
-  private readonly charge = new Direction(-1);
+  /** The search's own hint, and the other direction's. They change places after each search. */
+  private readonly hint = new Hint();
+  private readonly otherHint = new Hint();
+  /** Input and outputs of `search`. The sign is 1 for discharge and -1 for charge. */
+  private sign = 1;
+  private current_A = 0;
+  private power_W = 0;
+  private bound: Bound = 'notReady';
 
-  constructor(
-    private readonly model: Model,
-    private readonly filter: Filter,
-    private readonly guard: Guard,
-    private readonly settings: Settings,
-  ) {
-    this.port = model.port;
-  }
+  constructor(private readonly filter: Filter) {}
 
   solve(): PowerLimits {
-    const { result, discharge, charge, port, filter, horizon_s } = this;
-    if (filter.memory[Memory.isReady] && isWithin(horizon_s, 0, 1e7)) {
-      port.dt_s = horizon_s;
-      port.soc = filter.kalman.mean[State.soc];
-      port.temperature_K = this.guard.state[Held.temperature_C] + ZERO_CELSIUS_K;
-      this.model.project();
-      this.search(discharge);
-      this.search(charge);
-    } else {
-      discharge.current_A = discharge.power_W = charge.current_A = charge.power_W = 0;
-      discharge.bound = charge.bound = 'notReady';
+    const { result, filter, horizon_s } = this;
+    const { port } = filter;
+    const x = filter.kalman.mean;
+    if (!filter.memory[Memory.isReady] || !isWithin(horizon_s, 0, 1e7)) {
+      result.discharge_A = result.discharge_W = result.charge_A = result.charge_W = 0;
+      result.dischargeBound = result.chargeBound = 'notReady';
+      return result;
     }
-    result.discharge_A = discharge.current_A;
-    result.discharge_W = discharge.power_W;
-    result.dischargeBound = discharge.bound;
-    result.charge_A = charge.current_A;
-    result.charge_W = charge.power_W;
-    result.chargeBound = charge.bound;
+    port.dt_s = horizon_s;
+    port.soc = x[State.soc] + (port.shift = x[State.lag]);
+    port.temperature_K = filter.guard.state[Held.temperature_C] + ZERO_CELSIUS_K;
+    filter.model.project();
+    this.sign = 1;
+    this.search();
+    result.discharge_A = this.current_A;
+    result.discharge_W = this.power_W;
+    result.dischargeBound = this.bound;
+    this.sign = -1;
+    this.search();
+    result.charge_A = this.current_A;
+    result.charge_W = this.power_W;
+    result.chargeBound = this.bound;
     return result;
   }
 
-  private search(direction: Direction): void {
-    const { port, model, settings, filter } = this;
-    const { mean: x, covariance: P } = filter.kalman;
-    const { state: held } = this.guard;
-    const { sign } = direction;
+  private search(): void {
+    const { filter, sign, hint, otherHint } = this;
+    const { port, model, settings, memory } = filter;
+    const { mean: x } = filter.kalman;
+    const { state: held } = filter.guard;
     const isCharge = sign < 0;
 
     const core_K = max(port.temperature_K - ZERO_CELSIUS_K - held[Held.temperature_C], 0);
     const aboveCold_K =
-      held[Held.coldest_C] - (isCharge ? settings.minChargeTemperature_C : settings.minDischargeTemperature_C);
+      held[Held.coldest_C] -
+      (isCharge ? settings.ratings.minChargeTemperature_C : settings.ratings.minDischargeTemperature_C);
     const belowHot_K =
-      (isCharge ? settings.maxChargeTemperature_C : settings.maxDischargeTemperature_C) - held[Held.hottest_C] - core_K;
+      (isCharge ? settings.ratings.maxChargeTemperature_C : settings.ratings.maxDischargeTemperature_C) -
+      held[Held.hottest_C] -
+      core_K;
     const derating = clamp(min(aboveCold_K, belowHot_K) / DERATING_K, 0, 1);
     const rated_A = derating * (isCharge ? settings.maxCharge_A : settings.maxDischarge_A);
-    const limit_V = isCharge ? settings.maxVoltage_V : settings.minVoltage_V;
+    const limit_V = isCharge ? settings.ratings.maxVoltage_V : settings.ratings.minVoltage_V;
 
     // A SoC worse than estimated would come with a model error that explains the voltage measured,
     // so the shift tightens the margins inside the cell but leaves today's voltage as it is.
-    const shift = -sign * CAUTION * Math.sqrt(P[Cov.zz]);
-    const startSoc = x[State.soc] + shift;
-    const error_V = x[State.restError] * port.restError_V + x[State.slowError];
-    const offset_V = error_V - shift * filter.memory[Memory.slope_V];
-    const added_ohm = max(x[State.growth], 0) * port.resistance_ohm;
+    // It goes at most halfway to the end of the curve: the end itself would show in the voltage.
+    const soc = x[State.soc];
+    const shift = -sign * clamp((isCharge ? 1 - soc : soc) / 2, 0, CAUTION * filter.socSigma);
+    const startSoc = soc + x[State.lag] + shift;
+    const offset_V = x[State.error] - shift * memory[Memory.slope_V];
+    const growth = max(max(x[State.growth], memory[Memory.meanGrowth]), 0);
+    const added_ohm = growth * port.resistance_ohm;
+    const anodeAdded_ohm = ANODE_SHARE * max(memory[Memory.meanGrowth] - 0.1, 0) * port.resistance_ohm;
     const socPerAmp = (this.horizon_s * (1 + x[State.fade])) / settings.capacity_As;
     const rung_A = settings.oneC_A / (RUNGS_TO_1C * RUNGS_TO_1C);
 
     // Rung `low` is known to hold and rung `high` to fail. The top rung is the rating itself.
     let low = 0;
     let high = Math.ceil(Math.sqrt(rated_A / rung_A)) + 1;
-    let aim = direction.rung;
-    let { gradient_V } = direction;
+    let aim = hint.rung;
+    let { gradient_V } = hint;
     let lastRung = 0;
     let lastMargin_V = 0;
-    direction.current_A = direction.power_W = 0;
-    direction.bound = derating < 1 ? 'temperature' : 'rating';
+    this.current_A = this.power_W = 0;
+    this.bound = derating < 1 ? 'temperature' : 'rating';
     for (let trial = 0; high - low > 1; trial++) {
       const rung = trial < SECANT_STEPS ? clamp(aim, low + 1, high - 1) | 0 : (low + high) >> 1;
       const magnitude_A = min(square(rung) * rung_A, rated_A);
@@ -132,7 +136,7 @@ export class LimitSolver {
 
       let margin_V = sign * (voltage_V - limit_V);
       let bound: Bound = 'voltage';
-      const plating_V = port.anode_V - PLATING_MARGIN_V;
+      const plating_V = port.anode_V + current_A * anodeAdded_ohm - PLATING_MARGIN_V;
       if (isCharge && plating_V < margin_V) {
         margin_V = plating_V;
         bound = 'plating';
@@ -149,18 +153,20 @@ export class LimitSolver {
 
       if (margin_V >= 0) {
         low = rung;
-        direction.current_A = magnitude_A;
-        direction.power_W = magnitude_A * voltage_V;
+        this.current_A = magnitude_A;
+        this.power_W = magnitude_A * voltage_V;
       } else {
         high = rung;
-        direction.bound = bound;
+        this.bound = bound;
       }
       if (trial > 0) gradient_V = max((lastMargin_V - margin_V) / (rung - lastRung), 1e-9);
       aim = rung + margin_V / gradient_V;
       lastRung = rung;
       lastMargin_V = margin_V;
     }
-    direction.rung = low;
-    direction.gradient_V = gradient_V;
+    hint.rung = otherHint.rung;
+    hint.gradient_V = otherHint.gradient_V;
+    otherHint.rung = low;
+    otherHint.gradient_V = gradient_V;
   }
 }

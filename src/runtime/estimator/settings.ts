@@ -1,4 +1,5 @@
 import { isWithin } from '../model/math.js';
+import { WIDEST_SOC_SIGMA } from './tuning.js';
 
 export interface Ratings {
   minVoltage_V: number;
@@ -11,16 +12,16 @@ export interface Ratings {
   maxChargeTemperature_C: number;
 }
 
-/** What the estimator needs of a cell besides its model. */
-export interface CellFacts {
-  /** A digest of the cell's parameters, and the model's shape. A snapshot must match both. */
+/** What a snapshot must match: a digest of the cell's parameters, and the model's shape. */
+export interface Identity {
   id: string;
   layout: string;
+}
+
+/** What the estimator needs of a cell besides its model. */
+export interface CellFacts extends Identity {
   capacity_As: number;
   ratings: Ratings;
-  /** The slowest diffusion mode: its time constant, and the SoC by which one ampere shifts the surface. */
-  slowTime_s: number;
-  slowShift_per_A: number;
 }
 
 export interface EstimatorOptions {
@@ -39,8 +40,6 @@ export interface EstimatorOptions {
   voltageSigma_V?: number;
 }
 
-export const WIDEST_SOC_SIGMA = 0.3;
-
 export function option(name: string, value: number | undefined, usual: number, low: number, high: number): number {
   if (value === undefined) return usual;
   if (isWithin(value, low, high)) return value;
@@ -48,42 +47,41 @@ export function option(name: string, value: number | undefined, usual: number, l
 }
 
 /** The cell's facts and the user's options, checked and merged. */
-export interface Settings extends Ratings, Required<EstimatorOptions> {
-  capacity_As: number;
-  oneC_A: number;
-  slowTime_s: number;
-  slowShift_per_A: number;
+export class Settings {
+  readonly ratings: Ratings;
+  readonly capacity_As: number;
+  readonly oneC_A: number;
   /** Readings beyond these are faults of the sensor. */
-  lowest_V: number;
-  highest_V: number;
-  wildest_A: number;
-}
+  readonly lowest_V: number;
+  readonly highest_V: number;
+  readonly wildest_A: number;
+  soc = 0;
+  socSigma = 0;
+  temperature_C = 0;
+  maxDischarge_A = 0;
+  maxCharge_A = 0;
+  offsetSigma_A = 0;
+  voltageSigma_V = 0;
 
-export function settle(cell: CellFacts, options: EstimatorOptions): Settings {
-  const { ratings, capacity_As } = cell;
-  const oneC_A = capacity_As / 3600;
-  const maxDischarge_A = option('maxDischarge_A', options.maxDischarge_A, ratings.maxDischarge_A, 0, 1e6);
-  const hasGuess = options.soc !== undefined;
-  return {
-    capacity_As,
-    oneC_A,
-    wildest_A: Math.max(40 * oneC_A, 2 * ratings.maxDischarge_A),
-    lowest_V: ratings.minVoltage_V / 2,
-    highest_V: ratings.maxVoltage_V + 0.5,
-    slowTime_s: cell.slowTime_s,
-    slowShift_per_A: cell.slowShift_per_A,
-    voltageSigma_V: option('voltageSigma_V', options.voltageSigma_V, 0.002, 1e-4, 1),
-    offsetSigma_A: option('offsetSigma_A', options.offsetSigma_A, 0.01 * oneC_A, 0, oneC_A),
-    soc: option('soc', options.soc, NaN, 0, 1),
-    socSigma: option('socSigma', hasGuess ? options.socSigma : undefined, WIDEST_SOC_SIGMA, 0, 1),
-    temperature_C: option('temperature_C', options.temperature_C, 25, -60, 150),
-    maxDischarge_A,
-    maxCharge_A: option('maxCharge_A', options.maxCharge_A, ratings.maxCharge_A, 0, 1e6),
-    minVoltage_V: ratings.minVoltage_V,
-    maxVoltage_V: ratings.maxVoltage_V,
-    minDischargeTemperature_C: ratings.minDischargeTemperature_C,
-    maxDischargeTemperature_C: ratings.maxDischargeTemperature_C,
-    minChargeTemperature_C: ratings.minChargeTemperature_C,
-    maxChargeTemperature_C: ratings.maxChargeTemperature_C,
-  };
+  constructor({ ratings, capacity_As }: CellFacts) {
+    this.ratings = ratings;
+    this.capacity_As = capacity_As;
+    // Rounded, to be short in a bundle and read alike by every engine.
+    this.oneC_A = Number((capacity_As / 3600).toPrecision(4));
+    this.lowest_V = ratings.minVoltage_V / 2;
+    this.highest_V = ratings.maxVoltage_V + 0.5;
+    this.wildest_A = Math.ceil(Math.max(40 * this.oneC_A, 2 * ratings.maxDischarge_A));
+  }
+
+  configure(options: EstimatorOptions): void {
+    const { ratings, oneC_A } = this;
+    const soc = (this.soc = option('soc', options.soc, NaN, 0, 1));
+    const socSigma = option('socSigma', options.socSigma, WIDEST_SOC_SIGMA, 0, 1);
+    this.socSigma = soc >= 0 ? socSigma : WIDEST_SOC_SIGMA;
+    this.temperature_C = option('temperature_C', options.temperature_C, 25, -60, 150);
+    this.maxDischarge_A = option('maxDischarge_A', options.maxDischarge_A, ratings.maxDischarge_A, 0, 1e6);
+    this.maxCharge_A = option('maxCharge_A', options.maxCharge_A, ratings.maxCharge_A, 0, 1e6);
+    this.offsetSigma_A = option('offsetSigma_A', options.offsetSigma_A, oneC_A / 100, 0, oneC_A);
+    this.voltageSigma_V = option('voltageSigma_V', options.voltageSigma_V, 0.002, 1e-4, 1);
+  }
 }

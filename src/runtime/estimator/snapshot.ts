@@ -1,6 +1,6 @@
 // A snapshot is "SG1.<cell>.<layout>.<numbers>.<checksum>". Numbers are written bit for bit,
 // because some engines misread decimals. Whatever follows white space is the caller's own.
-import type { CellFacts } from './settings.js';
+import type { Identity } from './settings.js';
 
 const VERSION = 'SG1';
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
@@ -40,7 +40,7 @@ function checksum(text: string): string {
   return String(sum);
 }
 
-export function saveStates(cell: CellFacts, states: number[][]): string {
+export function saveStates(cell: Identity, states: number[][]): string {
   let text = VERSION + '.' + cell.id + '.' + cell.layout + '.';
   for (let i = 0; i < states.length; i++) {
     for (let j = 0; j < states[i].length; j++) text += encode(states[i][j]);
@@ -49,7 +49,7 @@ export function saveStates(cell: CellFacts, states: number[][]): string {
 }
 
 /** Throws with the reason, before it changes anything, if the snapshot cannot be used. */
-export function restoreStates(cell: CellFacts, states: number[][], snapshot: unknown): void {
+export function restoreStates(cell: Identity, states: number[][], snapshot: unknown): void {
   const parts = typeof snapshot === 'string' ? snapshot.trim().split(/\s/)[0].split('.') : [''];
   let count = 0;
   for (let i = 0; i < states.length; i++) count += states[i].length;

@@ -8,6 +8,9 @@ export interface Modes {
   rates: number[];
 }
 
+/** The slowest mode of a sphere decays in this share of its diffusion time. */
+export const SLOWEST_MODE = 0.0495;
+
 /** The state of a set of modes. Steps are exact under a constant input, however long. */
 export class ModeBank {
   /** Each mode's part of the offset. */
@@ -36,7 +39,9 @@ export class ModeBank {
     for (let i = 0, count = lags.length; i < count; i++) {
       // w <- a u + (w - a u) exp(-dt / (b tau))
       const settled = weights[i] * target;
-      offset += lags[i] = settled + (lags[i] - settled) * Math.exp(exponent * rates[i]);
+      const lag = settled + (lags[i] - settled) * Math.exp(exponent * rates[i]);
+      lags[i] = lag;
+      offset += lag;
     }
     this.free = offset;
     this.gain = 0;

@@ -1,7 +1,7 @@
 import { ModeBank, type Modes } from './diffusion.js';
 import { arrhenius, THERMAL_V_K } from './math.js';
 import type { Port } from './model.js';
-import { locate, lookUp, valueAt, type Grid, type Table } from './table.js';
+import { between, locate, lookUp, type Grid, type Table } from './table.js';
 
 /**
  * The salt profile follows one number, the load: the current after the modes' lag, over the diffusivity's
@@ -69,13 +69,15 @@ export class LumpedElectrolyte {
     const { current_A } = port;
     const target_A = current_A / this.diffusion;
     const load_A = bank.free + bank.gain * target_A;
-    const at = locate(spec, load_A);
+    const position = locate(spec, load_A);
+    const knot = position | 0;
+    const share = position - knot;
     const thermal_V = THERMAL_V_K * this.temperature_K;
-    const ohmic_V = (current_A * valueAt(spec.ionic_ohm, at)) / this.conduction;
-    this.cell_V = thermal_V * valueAt(spec.junction, at) - ohmic_V;
-    this.anode_V = thermal_V * valueAt(spec.anodeJunction, at) + spec.anodeShare * ohmic_V;
-    this.negativeRoot = valueAt(spec.negativeRoot, at);
-    this.positiveRoot = valueAt(spec.positiveRoot, at);
+    const ohmic_V = (current_A * between(spec.ionic_ohm, knot, share)) / this.conduction;
+    this.cell_V = thermal_V * between(spec.junction, knot, share) - ohmic_V;
+    this.anode_V = thermal_V * between(spec.anodeJunction, knot, share) + spec.anodeShare * ohmic_V;
+    this.negativeRoot = between(spec.negativeRoot, knot, share);
+    this.positiveRoot = between(spec.positiveRoot, knot, share);
     port.saltRoom =
       1 - (current_A < 0 ? load_A / spec.leastLoad_A : (bank.free + this.drain * target_A) / spec.mostLoad_A);
   }

@@ -9,6 +9,8 @@ export class Port {
   temperature_K = 0;
   /** At the end of the interval. The caller counts the charge, so that a filter can correct it. */
   soc = 0;
+  /** How much of that SoC is a filter's correction to the surface's lag, rather than charge. */
+  shift = 0;
   /** The change of SoC, of either sign, over which `differentiate` takes its secant. */
   socSpan = 0;
 
@@ -26,10 +28,19 @@ export class Port {
 
   /** The cell's prompt resistance at 1C, at this temperature. */
   resistance_ohm = 0;
+  /** The slowest diffusion mode: its time constant, and the SoC by which a steady ampere shifts the surface. */
+  lagTime_s = 1;
+  lag_per_A = 0;
   /** The model's own error, as standard deviations: at rest, and per ampere of slow and of fast origin. */
   restError_V = 0;
   slowError_ohm = 0;
   fastError_ohm = 0;
+  /** How many times those errors the band must allow for: more than 1 where nobody has measured them. */
+  doubt = 1;
+  /** The temperature at which the model last filled the figures above. */
+  described_K = 0;
+  /** Whether a fitted model is being used beyond its data. */
+  isOutside = false;
 }
 
 export interface Model {

@@ -78,14 +78,18 @@ export class Particle {
 
   evaluate(): void {
     const { spec, bank, current_A, temperature_K } = this;
-    const surface = (this.surface = this.mean + bank.free + bank.gain * this.offset_per_A * current_A);
+    const surface = this.mean + bank.free + bank.gain * this.offset_per_A * current_A;
     const x = clamp(surface, EDGE, 1 - EDGE);
     const entropic = spec.entropic_V_K;
-    const open_V = (this.open_V = lookUp(spec.ocp_V, x) + WALL_V * (x - surface));
-    const warming_V = entropic ? (temperature_K - spec.reference_K) * lookUp(entropic, x) : 0;
-    const exchange_A = (this.exchange_A = this.exchangeScale_A * this.saltRoot * Math.sqrt(x * (1 - x)));
-    const drop_V = overpotential_V(current_A / (2 * exchange_A), temperature_K) + current_A * spec.film_ohm;
-    this.potential_V = open_V + warming_V - drop_V;
+    const open_V = lookUp(spec.ocp_V, x) + WALL_V * (x - surface);
+    const exchange_A = this.exchangeScale_A * this.saltRoot * Math.sqrt(x * (1 - x));
+    let potential_V = open_V - overpotential_V((0.5 * current_A) / exchange_A, temperature_K);
+    if (entropic) potential_V += (temperature_K - spec.reference_K) * lookUp(entropic, x);
+    if (spec.film_ohm > 0) potential_V -= current_A * spec.film_ohm;
+    this.surface = surface;
+    this.open_V = open_V;
+    this.exchange_A = exchange_A;
+    this.potential_V = potential_V;
   }
 }
 

@@ -25,6 +25,12 @@ export function valueAt(values: number[], position: number): number {
   return below + (values[i + 1] - below) * (position - i);
 }
 
+/** The same, for several arrays at one position that has been split already. @inline */
+export function between(values: number[], index: number, fraction: number): number {
+  const below = values[index];
+  return below + (values[index + 1] - below) * fraction;
+}
+
 /** The fractional knot index of x, held within the grid. @inline */
 export function locate(grid: Grid, x: number): number {
   return valueAt(grid.starts, clamp((x - grid.from) * grid.scale, 0, grid.end));

@@ -1,0 +1,39 @@
+// The keys of a cell that was fitted from its terminals.
+import { z } from 'zod';
+import { pointsSchema } from './curve.js';
+
+const positive = z.number().positive();
+const isRising = (values: number[]): boolean => values.every((value, i) => i === 0 || value > values[i - 1]);
+const knots = z
+  .array(z.number())
+  .min(2)
+  .max(100)
+  .refine(isRising, 'the knots must rise. Sort them, and the values too.');
+const surface = z.array(z.array(z.number().min(0)));
+const positiveSurface = z.array(z.array(positive));
+const span = z.tuple([z.number(), z.number()]);
+const relaxation = z.strictObject({ time_s: positive, resistance_ohm: surface });
+
+export const fittedKeys = {
+  kind: z.literal('fitted'),
+  capacity_Ah: positive,
+  model: z.enum(['3rc', 'shell', 'pade']),
+  order: z.int().min(2).max(200),
+  /** With more than one zone, the resistance through the electrode, as a share of the ohmic one. */
+  zoneSpread: z.number().min(0),
+  ocv_V: pointsSchema.refine(
+    ({ x, y }) => x.length > 1 && isRising(x) && isRising(y),
+    'x and y must both rise. Correct the points.',
+  ),
+  hysteresis: z.strictObject({ halfGap_V: pointsSchema, soc: positive }).nullable(),
+  entropic_V_K: pointsSchema,
+  grid: z.strictObject({ soc: knots, temperature_C: knots }),
+  ohmic_ohm: positiveSurface,
+  exchange_A: positiveSurface,
+  diffusionTime_s: positiveSurface,
+  quick: relaxation,
+  slow: relaxation,
+  error: z.strictObject({ rest_V: pointsSchema, slow_ohm: surface, fast_ohm: surface }),
+  covered: z.strictObject({ temperature_C: span, current_A: span, soc: span }),
+  undetermined: z.array(z.string()),
+};

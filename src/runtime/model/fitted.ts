@@ -1,0 +1,131 @@
+import { ModeBank, SLOWEST_MODE, type Modes } from './diffusion.js';
+import { overpotential_V } from './kinetics.js';
+import { clamp, isWithin } from './math.js';
+import { Port, type Model } from './model.js';
+import { WALL_V } from './particle.js';
+import { lookUp, valueAt, type Table } from './table.js';
+
+/** Values on a grid of SoC and temperature: a row of SoC knots for each temperature knot. */
+export type Surface = number[];
+
+export interface FittedSpec {
+  kind: 'fitted';
+  capacity_As: number;
+  modes: Modes;
+  /** Against the surface's SoC, from `lowestSoc` to `highestSoc`. */
+  ocv_V: Table;
+  lowestSoc: number;
+  highestSoc: number;
+  /** The fractional knot index of a SoC, and of a temperature in kelvin. */
+  socIndex: Table;
+  temperatureIndex: Table;
+  socKnots: number;
+  ohmic_ohm: Surface;
+  exchange_A: Surface;
+  diffusionTime_s: Surface;
+  /** Two RC pairs. */
+  quickTime_s: number;
+  quick_ohm: Surface;
+  slowTime_s: number;
+  slow_ohm: Surface;
+  /** The prompt resistance at 1C, and the fit's own errors. */
+  resistance_ohm: Table;
+  restError_V: Table;
+  slowError_ohm: Surface;
+  fastError_ohm: Surface;
+  /** What the fit's data covered: the least and greatest temperature, current and SoC. */
+  covered: number[];
+}
+
+const ONE_MODE: Modes = { weights: [1], rates: [1] };
+
+/** Bilinear, given the position in the colder row and the share of the warmer. @inline */
+function surfaceAt(surface: Surface, position: number, row: number, warmer: number): number {
+  const colder = valueAt(surface, position);
+  return colder + warmer * (valueAt(surface, position + row) - colder);
+}
+
+/** A cell as its terminals show it: one diffusing electrode, a resistance, one reaction and two RC pairs. */
+export class FittedModel implements Model {
+  readonly port = new Port();
+  readonly states: number[][];
+  readonly diffusion: ModeBank;
+  /** The SoC of the surface, at the last evaluation. */
+  surface = 0;
+  private readonly quick = new ModeBank(ONE_MODE);
+  private readonly slow = new ModeBank(ONE_MODE);
+  /** The start of the colder row of each surface, and the share of the warmer one. */
+  private rowStart = 0;
+  private warmer = 0;
+  private quick_ohm = 0;
+  private slow_ohm = 0;
+
+  constructor(private readonly spec: FittedSpec) {
+    this.diffusion = new ModeBank(spec.modes);
+    this.states = [this.diffusion.lags, this.quick.lags, this.slow.lags];
+  }
+
+  advance(): void {
+    this.prepare();
+    this.diffusion.advance();
+    this.quick.advance();
+    this.slow.advance();
+  }
+
+  project(): void {
+    this.prepare();
+    this.diffusion.project();
+    this.quick.project();
+    this.slow.project();
+  }
+
+  evaluate(): void {
+    const { port, spec, diffusion, quick, slow, warmer } = this;
+    const { current_A, soc } = port;
+    const row = spec.socKnots;
+    const position = this.rowStart + lookUp(spec.socIndex, soc - port.shift);
+    const surface = (this.surface = soc - diffusion.free - diffusion.gain * port.lag_per_A * current_A);
+    const inside = clamp(surface, spec.lowestSoc, spec.highestSoc);
+    const open_V = (port.open_V = lookUp(spec.ocv_V, inside) + WALL_V * (surface - inside));
+    const exchange_A = surfaceAt(spec.exchange_A, position, row, warmer);
+    const linear_ohm =
+      surfaceAt(spec.ohmic_ohm, position, row, warmer) + quick.gain * this.quick_ohm + slow.gain * this.slow_ohm;
+    const transfer_V = overpotential_V(current_A / (2 * exchange_A), port.temperature_K);
+    port.voltage_V = open_V - transfer_V - current_A * linear_ohm - quick.free - slow.free;
+    port.surfaceRoom = current_A < 0 ? spec.highestSoc - surface : surface - spec.lowestSoc;
+  }
+
+  differentiate(): void {
+    const { port, spec } = this;
+    const surface = this.surface + port.socSpan;
+    const inside = clamp(surface, spec.lowestSoc, spec.highestSoc);
+    port.slope_V = (lookUp(spec.ocv_V, inside) + WALL_V * (surface - inside) - port.open_V) / port.socSpan;
+  }
+
+  private prepare(): void {
+    const { port, spec, diffusion, quick, slow } = this;
+    const { dt_s, current_A, temperature_K, soc } = port;
+    const { socKnots: row, covered } = spec;
+    const level = lookUp(spec.temperatureIndex, temperature_K);
+    const warmer = (this.warmer = level - (level | 0));
+    const position = (this.rowStart = row * (level | 0)) + lookUp(spec.socIndex, soc - port.shift);
+
+    const diffusionTime_s = surfaceAt(spec.diffusionTime_s, position, row, warmer);
+    diffusion.elapsed = dt_s / diffusionTime_s;
+    diffusion.target = current_A * (port.lag_per_A = diffusionTime_s / (15 * spec.capacity_As));
+    quick.elapsed = dt_s / spec.quickTime_s;
+    quick.target = current_A * (this.quick_ohm = surfaceAt(spec.quick_ohm, position, row, warmer));
+    slow.elapsed = dt_s / spec.slowTime_s;
+    slow.target = current_A * (this.slow_ohm = surfaceAt(spec.slow_ohm, position, row, warmer));
+
+    port.resistance_ohm = lookUp(spec.resistance_ohm, temperature_K);
+    port.lagTime_s = SLOWEST_MODE * diffusionTime_s;
+    port.restError_V = lookUp(spec.restError_V, soc);
+    port.slowError_ohm = surfaceAt(spec.slowError_ohm, position, row, warmer);
+    port.fastError_ohm = surfaceAt(spec.fastError_ohm, position, row, warmer);
+    port.isOutside =
+      !isWithin(temperature_K, covered[0], covered[1]) ||
+      !isWithin(current_A, covered[2], covered[3]) ||
+      !isWithin(soc, covered[4], covered[5]);
+  }
+}

@@ -1,0 +1,28 @@
+/* Included before everything else: Debian's Duktape configuration, trimmed for a microcontroller. */
+#define DUK_COMPILING_DUKTAPE
+#define DUK_SINGLE_FILE
+#include "duk_config.h"
+
+/* Built-in functions cost no heap, and integers no soft-float arithmetic. */
+#define DUK_USE_LIGHTFUNC_BUILTINS
+#define DUK_USE_FASTINT
+#undef DUK_USE_HOBJECT_HASH_PART
+#undef DUK_USE_LITCACHE_SIZE
+#undef DUK_USE_STRTAB_MINSIZE
+#define DUK_USE_STRTAB_MINSIZE 256
+
+/* Errors need no line numbers. */
+#undef DUK_USE_PC2LINE
+#undef DUK_USE_TRACEBACKS
+#undef DUK_USE_FUNC_FILENAME_PROPERTY
+#undef DUK_USE_JSON_STRINGIFY_FASTPATH
+
+/* There is no clock and no time zone. */
+#undef DUK_USE_DATE_GET_NOW
+#undef DUK_USE_DATE_NOW_TIME
+#undef DUK_USE_DATE_NOW_GETTIMEOFDAY
+#undef DUK_USE_DATE_GET_LOCAL_TZOFFSET
+#undef DUK_USE_DATE_TZO_GMTIME
+#undef DUK_USE_DATE_TZO_GMTIME_R
+#define DUK_USE_DATE_GET_NOW(context) 0.0
+#define DUK_USE_DATE_GET_LOCAL_TZOFFSET(time) 0

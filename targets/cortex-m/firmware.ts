@@ -1,0 +1,67 @@
+// Builds the bare-metal firmware, and says how QEMU runs it with a script.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { packagePath } from '../../src/files/package.js';
+import { DUKTAPE_SOURCES } from '../duktape/host.js';
+import { buildOnce, requireFile, requireTool, runTool } from '../toolchain.js';
+
+const COMPILER = 'arm-none-eabi-gcc';
+const EMULATOR = 'qemu-system-arm';
+const PACKAGES = 'gcc-arm-none-eabi libnewlib-arm-none-eabi duktape-dev qemu-system-arm gcc';
+const SCRIPT_ADDRESS = '0x40000';
+const ENGINE = join(DUKTAPE_SOURCES, 'duktape.c');
+
+const own = (file: string): string => packagePath('targets', file);
+const CONFIGURATION = ['-I', DUKTAPE_SOURCES, '-I', own('duktape'), '-include', own('cortex-m/config.h')];
+
+/** The bytecode's format depends on the configuration, so its compiler is built with the firmware's. */
+function buildCompiler(): Promise<string> {
+  requireTool('cc', PACKAGES);
+  requireFile(ENGINE, PACKAGES);
+  const sources = [own('duktape/host.c'), own('duktape/engine.c'), ENGINE];
+  return buildOnce('compiler', 'cc', [...sources, own('cortex-m/config.h')], [...CONFIGURATION, ...sources, '-lm']);
+}
+
+/** Returns the path of the ELF image. The first build takes about half a minute. */
+export async function buildFirmware(): Promise<string> {
+  requireTool(COMPILER, PACKAGES);
+  requireFile(ENGINE, PACKAGES);
+  const sources = ['cortex-m/startup.c', 'cortex-m/mps2-an386.c', 'duktape/engine.c'].map(own);
+  const headers = ['cortex-m/config.h', 'cortex-m/board.h', 'cortex-m/memory.ld', 'duktape/engine.h'].map(own);
+  return buildOnce(
+    'firmware.elf',
+    COMPILER,
+    [...sources, ...headers, ENGINE],
+    [
+      ...['-mcpu=cortex-m4', '-mthumb', '-mfloat-abi=hard', '-mfpu=fpv4-sp-d16'],
+      // Fused multiply-adds would round differently from every other engine.
+      ...['-O2', '-ffp-contract=off', '-ffunction-sections', '-fdata-sections', '-DLONGEST_LINE=2048'],
+      ...CONFIGURATION,
+      ...[...sources, ENGINE],
+      ...['-nostartfiles', '--specs=nano.specs', '--specs=nosys.specs', '-T', own('cortex-m/memory.ld')],
+      ...['-Wl,--gc-sections', '-lm'],
+    ],
+  );
+}
+
+/** The script as the firmware finds it in flash: its bytecode's length, then the bytecode. */
+export async function scriptImage(scriptPath: string): Promise<Buffer> {
+  await runTool(await buildCompiler(), ['--compile', scriptPath, `${scriptPath}.bc`]);
+  const bytecode = readFileSync(`${scriptPath}.bc`);
+  const length = Buffer.alloc(4);
+  length.writeUInt32LE(bytecode.length);
+  return Buffer.concat([length, bytecode]);
+}
+
+/** The command that runs a script on the emulated board, with its UART on standard input and output. */
+export async function emulatorCommand(scriptPath: string): Promise<string[]> {
+  requireTool(EMULATOR, PACKAGES);
+  const firmware = await buildFirmware();
+  const image = `${scriptPath}.bin`;
+  writeFileSync(image, await scriptImage(scriptPath));
+  return [
+    ...[EMULATOR, '-machine', 'mps2-an386', '-display', 'none', '-monitor', 'none', '-nic', 'none'],
+    ...['-icount', 'shift=0', '-serial', 'stdio', '-kernel', firmware],
+    ...['-device', `loader,file=${image.replaceAll(',', ',,')},addr=${SCRIPT_ADDRESS},force-raw=on`],
+  ];
+}

@@ -1,0 +1,53 @@
+/* Reset, memory and the main program: the same on any Cortex-M4. */
+#include <stdint.h>
+#include <string.h>
+
+#include "board.h"
+#include "engine.h"
+
+#define CPACR (*(volatile uint32_t *)0xE000ED88)
+#define LONGEST_SCRIPT (256 * 1024)
+
+extern char stack_top[], data_start[], data_end[], data_image[], bss_start[], bss_end[], heap_end[];
+/* A 32-bit length, then that much Duktape bytecode. Loading bytecode needs far less heap than compiling. */
+extern const uint32_t script_image[];
+
+void platform_fatal(const char *message) {
+  platform_write(message, strlen(message));
+  platform_write("\n", 1);
+  for (;;) __asm__ volatile("wfi");
+}
+
+void *_sbrk(ptrdiff_t change) {
+  static char *top = bss_end;
+  if (change > heap_end - top) return (void *)-1;
+  top += change;
+  return top - change;
+}
+
+static void __attribute__((noinline)) run_script(void) {
+  static const char BANNER[] = "Shellgauge firmware\n";
+  board_start();
+  platform_write(BANNER, sizeof BANNER - 1);
+  if (script_image[0] == 0 || script_image[0] > LONGEST_SCRIPT) platform_fatal("no script is flashed");
+  duk_context *context = engine_create(0);
+  duk_push_external_buffer(context);
+  duk_config_buffer(context, -1, (void *)(script_image + 1), script_image[0]);
+  duk_load_function(context);
+  platform_fatal(engine_run(context) ? "script failed" : "script ended");
+}
+
+void on_reset(void) {
+  /* The hard-float calling convention uses the FPU's registers. */
+  CPACR |= 0xF << 20;
+  __asm__ volatile("dsb; isb");
+  memcpy(data_start, data_image, (size_t)(data_end - data_start));
+  memset(bss_start, 0, (size_t)(bss_end - bss_start));
+  run_script();
+}
+
+static void on_fault(void) { platform_fatal("processor fault"); }
+
+__attribute__((section(".vectors"), used)) static const void *const VECTORS[] = {
+    stack_top, on_reset, on_fault, on_fault, on_fault, on_fault, on_fault,
+};
