@@ -18,10 +18,9 @@ function lowerToEs5() {
 
 const inline = { name: 'inline', renderChunk: inlineFunctions };
 
-export default {
-  input: RUNTIME,
-  output: [
-    { file: RUNTIME, plugins: [inline] },
-    { file: 'dist/targets/es5/runtime.mjs', plugins: [inline, lowerToEs5()] },
-  ],
-};
+const es5 = (name) => ({ file: `dist/targets/es5/${name}.mjs`, plugins: [inline, lowerToEs5()] });
+
+export default [
+  { input: RUNTIME, output: [{ file: RUNTIME, plugins: [inline] }, es5('runtime')] },
+  { input: 'dist/targets/agent/agent.js', output: es5('agent') },
+];

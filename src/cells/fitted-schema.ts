@@ -19,7 +19,7 @@ export const fittedKeys = {
   capacity_Ah: positive,
   model: z.enum(['3rc', 'shell', 'pade']),
   order: z.int().min(2).max(200),
-  /** With more than one zone, the resistance through the electrode, as a share of the ohmic one. */
+  /** With more than one zone, the resistance through the electrode, as a share of the cell's own. */
   zoneSpread: z.number().min(0),
   ocv_V: pointsSchema.refine(
     ({ x, y }) => x.length > 1 && isRising(x) && isRising(y),

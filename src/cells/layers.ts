@@ -1,11 +1,7 @@
 import { InputError } from '../files/errors.js';
-import { LumpedModel, shellLayers, ZonedModel, type Estimator, type Model } from '../runtime/index.js';
+import { innermost, LumpedModel, shellLayers, ZonedModel, type Estimator } from '../runtime/index.js';
 import { shellModes } from './reduce/modes.js';
 import type { Side } from './schema.js';
-
-function innermost(model: Model): Model {
-  return 'inner' in model ? innermost(model.inner as Model) : model;
-}
 
 /**
  * The stoichiometry of each layer of a shell model's particle, from the centre out. In a zoned model, `particle`

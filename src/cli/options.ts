@@ -1,6 +1,6 @@
 // Flags that several commands share. This file loads nothing heavy, so that --help stays quick.
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { ModelOptions } from '../cells/reduce/index.js';
+import type { BatteryOptions, ModelOptions } from '../cells/reduce/index.js';
 import { ROLES, type Direction, type Role } from '../logs/dialects.js';
 import type { EstimatorOptions } from '../runtime/index.js';
 
@@ -81,8 +81,40 @@ export function addSensorFlag(command: Command): Command {
   );
 }
 
-export function modelOptions({ model, order, zones, sensor }: ModelOptions): ModelOptions {
-  return { model, order, zones, sensor };
+export interface BatteryFlags extends ModelOptions {
+  series?: number;
+  parallel?: number;
+  readings?: BatteryOptions['readings'];
+  interconnect?: number;
+  contact?: number[];
+  sizes?: number[];
+}
+
+export function addPackFlags(command: Command): Command {
+  const list = (least: number, most: number) => (text: string) => text.split(',').map(numberFrom(least, most));
+  return command
+    .optionsGroup('Pack:')
+    .option('--series <n>', 'cells in series', wholeFrom(1, 512))
+    .option('--parallel <n>', 'cells in parallel', wholeFrom(1, 1000))
+    .option('--interconnect <ohm>', "each rail's resistance from one parallel cell to the next", numberFrom(0, 1))
+    .option('--contact <ohm,...>', 'resistance in series with every parallel cell, or with each', list(0, 10))
+    .option('--sizes <share,...>', "each parallel cell's capacity over the cell file's", list(0.1, 10));
+}
+
+export function batteryOptions(flags: BatteryFlags): BatteryOptions {
+  const { model, order, zones, sensor, series, parallel, readings, sizes } = flags;
+  return {
+    model,
+    order,
+    zones,
+    sensor,
+    series,
+    parallel,
+    readings,
+    sizes,
+    interconnect_ohm: flags.interconnect,
+    contact_ohm: flags.contact,
+  };
 }
 
 export interface EstimatorFlags {

@@ -1,8 +1,15 @@
 // The command line's grammar. Each command's code is loaded only when it runs.
 import { Command, Option } from 'commander';
 import { VERSION } from '../files/package.js';
-import { addCellFlag, addEstimatorFlags, addModelFlags, addReadingFlags, addSensorFlag } from './options.js';
-import { examples, numberFrom } from './options.js';
+import {
+  addCellFlag,
+  addEstimatorFlags,
+  addModelFlags,
+  addPackFlags,
+  addReadingFlags,
+  addSensorFlag,
+} from './options.js';
+import { celsius, examples, numberFrom, socFraction, wholeFrom } from './options.js';
 
 function defineReplay(program: Command): void {
   const command = addCellFlag(program.command('replay'))
@@ -14,7 +21,7 @@ function defineReplay(program: Command): void {
     .option('--out <file|dir>', 'write the rows here, not to standard output; a folder for many logs')
     .option('--report <file.html>', 'write a report with plots; a folder for many logs')
     .option('--json', 'print a summary as JSON instead of the rows');
-  addReadingFlags(addSensorFlag(addModelFlags(addEstimatorFlags(command))))
+  addReadingFlags(addPackFlags(addSensorFlag(addModelFlags(addEstimatorFlags(command)))))
     .addHelpText(
       'after',
       examples(
@@ -25,13 +32,90 @@ function defineReplay(program: Command): void {
     .action(async (logs, flags) => (await import('./commands/replay.js')).run(logs, flags));
 }
 
+function defineSimulate(program: Command): void {
+  const command = addCellFlag(program.command('simulate'))
+    .description('run a profile of current through a model')
+    .argument('<profile>', 'time_s and current_A, discharge positive; - is standard input')
+    .option('--soc <fraction>', 'the SoC at the start', socFraction, 1)
+    .option('--temperature <C>', "the cell's temperature, or with --thermal the ambient one", celsius, 25)
+    .option('--thermal', 'let the cell heat itself')
+    .option('--diffusion-heat', "count the heat of diffusion, even if the cell's file does not")
+    .option('--no-cutoff', 'go on past the voltage limits')
+    .option('--out <file>', 'write the rows here, not to standard output');
+  addReadingFlags(addPackFlags(addModelFlags(command, ['p2d'])))
+    .addHelpText('after', examples('simulate profile.csv --cell lg-m50 --model p2d --thermal --out run.csv'))
+    .action(async (profile, flags) => (await import('./commands/simulate.js')).run(profile, flags));
+}
+
+function defineFit(program: Command): void {
+  const command = program
+    .command('fit')
+    .description('make a cell file from test logs')
+    .argument('<log...>', 'a slow discharge or GITT test, and pulses or drives; LOG@5 gives a log its temperature')
+    .requiredOption('--out <cell.json>', 'the cell file to write')
+    .option('--report <file.html>', 'write a report of the fit and its residuals')
+    .option('--temperature <C>', 'stands in where a log has none', celsius)
+    .option('--description <text>', 'what the cell is')
+    .option('--source <text>', 'whose data it is');
+  addReadingFlags(addModelFlags(command))
+    .addHelpText('after', examples('fit c20.csv hppc-*.csv drive-*.csv --out my-cell.json --report fit.html'))
+    .action(async (logs, flags) => (await import('./commands/fit.js')).run(logs, flags));
+}
+
+function defineHil(program: Command): void {
+  program
+    .command('hil')
+    .description('judge a device against a P2D model')
+    .argument('[scenario...]', 'scenario files, built-in scenarios, or the sets short, default and all')
+    .option('--device <device>', 'node, quickjs, duktape, mujs, cortex-m4 or serial:PATH', 'quickjs')
+    .option('--baud <rate>', 'of a serial device', wholeFrom(300, 12e6), 115200)
+    .option(
+      '--timeout <ms>',
+      'how long to wait for each reply; a request is tried three times',
+      wholeFrom(1, 600_000),
+      1000,
+    )
+    .option(
+      '--realtime [speed]',
+      'pace by the clock, at this many times real speed, and count missed deadlines',
+      numberFrom(0.01, 1e6),
+    )
+    .option('--report <file.html>', 'write a report with plots')
+    .option('--junit <file.xml>', 'write the verdicts as JUnit XML')
+    .option('--log <file.csv>', "write one scenario's samples as a log for replay")
+    .option('--json', 'print the verdicts as JSON')
+    .option('--list', 'list the built-in scenarios')
+    .addHelpText(
+      'after',
+      examples('hil --report bench.html', 'hil short --device serial:/dev/ttyACM0 --junit bench.xml'),
+    )
+    .action(async (scenarios, flags) => (await import('./commands/hil.js')).run(scenarios, flags));
+}
+
 function defineBundle(program: Command): void {
   const command = addCellFlag(program.command('bundle'))
     .description('write the estimator and a cell as one script for a small engine')
-    .addOption(new Option('--target <host>', 'the host').choices(['es5']).default('es5'))
+    .addOption(
+      new Option('--target <host>', 'es5 for any engine, ovms for its plugin, agent or cortex-m4 for the bench')
+        .choices(['es5', 'ovms', 'agent', 'cortex-m4'])
+        .default('es5'),
+    )
     .requiredOption('--out <file.js>', 'the script to write');
-  addSensorFlag(addModelFlags(command))
-    .addHelpText('after', examples('bundle --cell lg-m50 --out gauge.js'))
+  addPackFlags(addSensorFlag(addModelFlags(command)))
+    .addOption(
+      new Option('--readings <which>', "the voltages given besides the pack's; cells unless given").choices([
+        'cells',
+        'extremes',
+        'pack',
+      ]),
+    )
+    .addHelpText(
+      'after',
+      examples(
+        'bundle --cell lg-m50 --out gauge.js',
+        'bundle --cell my-cell.json --series 96 --parallel 2 --target ovms --out shellgauge.js',
+      ),
+    )
     .action(async (flags) => (await import('./commands/bundle.js')).run(flags));
 }
 
@@ -51,6 +135,6 @@ export function createProgram(): Command {
     .version(VERSION)
     .exitOverride()
     .addHelpText('after', examples('replay run7.csv --cell lg-m50 --report run7.html --out soc.csv', 'help replay'));
-  for (const define of [defineReplay, defineBundle, defineCells]) define(program);
+  for (const define of [defineReplay, defineSimulate, defineFit, defineBundle, defineHil, defineCells]) define(program);
   return program;
 }

@@ -1,16 +1,18 @@
-import { reduceCell, type ModelOptions } from '../cells/reduce/index.js';
+import { reduceBattery, type BatteryOptions } from '../cells/reduce/index.js';
+import { sum } from '../cells/curve.js';
 import type { Cell } from '../cells/schema.js';
 import type { NumberRows } from '../files/csv-writer.js';
+import { InputError } from '../files/errors.js';
+import { median } from '../logs/layout.js';
 import type { Log } from '../logs/open.js';
 import type { Sample } from '../logs/sample.js';
-import { createEstimator, Status, type Estimator, type EstimatorOptions, type PowerLimits } from '../runtime/index.js';
+import { createGauge, Pack, Status, type Gauge, type EstimatorOptions, type PowerLimits } from '../runtime/index.js';
 
 export interface GaugeOptions {
   cell: Cell;
-  model: ModelOptions;
+  model: BatteryOptions;
   estimator: EstimatorOptions;
   horizon_s: number;
-  series?: number;
 }
 
 const COLUMNS =
@@ -19,9 +21,27 @@ const COLUMNS =
 const UNLOGGED_STEP_S = 10;
 const MOST_UNLOGGED_STEPS = 400;
 
+/** How many cells are in series, and which of their voltages the log has. */
+function wiringOf(log: Log, given: number | undefined): Required<Pick<BatteryOptions, 'series' | 'readings'>> {
+  const { cells, minCell, maxCell, voltage } = log.layout.columns;
+  if (cells.length > 0) {
+    if ((given ?? cells.length) === cells.length) return { series: cells.length, readings: 'cells' };
+    throw new InputError(
+      `${log.name}: it has ${cells.length} cell voltages, but --series is ${given}. Leave --series out, or use the ` +
+        "pack's voltage alone with --column voltage=TITLE.",
+    );
+  }
+  if (!minCell || !maxCell) return { series: given ?? 1, readings: 'pack' };
+  const series = given ?? Math.round(median(log.head.map((row) => (2 * row.voltage_V) / sum(row.cells_V))));
+  if (series >= 1) return { series, readings: series > 1 ? 'extremes' : 'pack' };
+  throw new InputError(
+    `${log.name}: the number of cells cannot be told${voltage ? '' : " without the pack's voltage"}. Pass --series.`,
+  );
+}
+
 /** An estimator set up for one log's columns, and the output row that it makes of each sample. */
-export class Gauge {
-  readonly estimator: Estimator;
+export class LogGauge {
+  readonly estimator: Gauge;
   readonly series: number;
   readonly notes: string[] = [];
   readonly header: string;
@@ -30,6 +50,7 @@ export class Gauge {
   voltage_V = NaN;
   temperature_C = NaN;
   private readonly usesAmbient: boolean;
+  private readonly hasCells: boolean;
   private readonly hasCore: boolean;
   private readonly standIn_C: number;
 
@@ -39,7 +60,8 @@ export class Gauge {
   ) {
     const { cell, model, estimator } = options;
     const { temperature, ambient } = log.layout.columns;
-    this.series = options.series ?? 1;
+    const { series, readings } = wiringOf(log, model.series);
+    this.series = series;
     this.usesAmbient = ambient !== undefined && (!temperature || model.sensor === 'ambient');
     const sensor = model.sensor ?? (this.usesAmbient && cell.thermal ? 'ambient' : 'core');
     this.hasCore = sensor !== 'core';
@@ -50,9 +72,10 @@ export class Gauge {
         'temperature: none in the log, so 25 C stands in and rows are flagged. Set it with --temperature',
       );
     }
-    this.estimator = createEstimator(reduceCell(cell, { ...model, sensor }), estimator);
+    this.estimator = createGauge(reduceBattery(cell, { ...model, sensor, series, readings }), estimator);
     this.limits = this.estimator.powerLimits(options.horizon_s);
-    this.header = `${COLUMNS}${this.hasCore ? ',core_C' : ''}\n`;
+    this.hasCells = readings !== 'pack';
+    this.header = `${COLUMNS}${this.hasCells ? ',soc_min,soc_max,usable_soc,energy_Wh' : ''}${this.hasCore ? ',core_C' : ''}\n`;
     this.standIn_C = temperature || ambient ? NaN : (estimator.temperature_C ?? NaN);
   }
 
@@ -63,9 +86,10 @@ export class Gauge {
   step(sample: Sample): void {
     const reading_C = this.usesAmbient ? sample.ambient_C : sample.temperature_C;
     this.temperature_C = Number.isNaN(reading_C) ? this.standIn_C : reading_C;
-    this.voltage_V = sample.voltage_V;
+    const isSum = Number.isNaN(sample.voltage_V) && sample.cells_V.length === this.series;
+    this.voltage_V = isSum ? sum(sample.cells_V) : sample.voltage_V;
     const dt_s = sample.unlogged_As === 0 ? sample.dt_s : this.passUnlogged(sample);
-    this.status = this.estimator.step(dt_s, sample.current_A, this.voltage_V, this.temperature_C);
+    this.status = this.estimator.step(dt_s, sample.current_A, this.voltage_V, this.temperature_C, sample.cells_V);
     if (sample.isUnwrapped || sample.unlogged_As !== 0) this.status |= Status.repaired;
     this.limits = this.estimator.powerLimits(this.options.horizon_s);
   }
@@ -88,6 +112,12 @@ export class Gauge {
     rows.add(estimator.sohCapacity, 4);
     rows.add(estimator.sohResistance, 4);
     rows.add(this.status, 0);
+    if (this.hasCells && estimator instanceof Pack) {
+      rows.add(estimator.socMin, 6);
+      rows.add(estimator.socMax, 6);
+      rows.add(estimator.usableSoc, 6);
+      rows.add(estimator.energy_Wh, 3);
+    }
     if (this.hasCore) rows.add(known * estimator.temperature_C, 3);
     rows.endRow();
   }

@@ -1,7 +1,7 @@
 import type { Sample } from '../logs/sample.js';
 import { renderPage, type Chart, type Series } from '../report/page.js';
 import { Trace } from '../report/trace.js';
-import type { Gauge } from './gauge.js';
+import type { LogGauge } from './gauge.js';
 import { describeFlags, FLAGS, summaryRows, type Summary } from './summary.js';
 
 const SIGNALS = [
@@ -22,7 +22,7 @@ const SIGNALS = [
 export class ReplayPlots {
   private readonly trace = new Trace([...SIGNALS, ...FLAGS.map(([name]) => name)]);
 
-  add(elapsed_s: number, sample: Sample, gauge: Gauge, truth: number): void {
+  add(elapsed_s: number, sample: Sample, gauge: LogGauge, truth: number): void {
     const { estimator, limits, status } = gauge;
     const known = estimator.ready ? 1 : NaN;
     const [soc, band] = [100 * known * estimator.soc, 300 * estimator.socSigma];

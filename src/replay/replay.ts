@@ -7,7 +7,7 @@ import { AtomicFile, standardOutput, type Output } from '../files/output.js';
 import { openLog, type Log, type LogOptions } from '../logs/open.js';
 import { checkVoltageUnit, ThroughputCheck } from '../logs/plausibility.js';
 import type { Sample } from '../logs/sample.js';
-import { Gauge, type GaugeOptions } from './gauge.js';
+import { LogGauge, type GaugeOptions } from './gauge.js';
 import { ReplayPlots } from './plots.js';
 import { readState, writeState, type SavedState } from './state-file.js';
 import { Totals, type Summary } from './summary.js';
@@ -31,12 +31,16 @@ export interface ReplayListener {
 /** A warning is raised when more than this share of the rows disagree with the model. */
 const MISMATCHED = 0.2;
 
+function capacityOf(job: ReplayJob): number {
+  return (job.model.parallel ?? 1) * capacity_As(job.cell);
+}
+
 function openJobLog(job: ReplayJob, saved: SavedState | undefined): Promise<Log> {
   const earlier = saved?.position?.positive;
   return openLog(job.path, {
     ...job.reading,
     extras: job.truth === undefined ? [] : [job.truth],
-    capacity_As: capacity_As(job.cell),
+    capacity_As: capacityOf(job),
     after: saved?.position,
     likelyPositive: earlier && { direction: earlier, reason: 'as in the log before' },
   });
@@ -53,7 +57,7 @@ function truthScale(log: Log): number {
 }
 
 class Replay {
-  private readonly gauge: Gauge;
+  private readonly gauge: LogGauge;
   private readonly totals = new Totals();
   private readonly notes: string[];
   private readonly warnings: string[] = [];
@@ -65,7 +69,7 @@ class Replay {
     private readonly log: Log,
     saved: SavedState | undefined,
   ) {
-    this.gauge = new Gauge(log, job);
+    this.gauge = new LogGauge(log, job);
     this.notes = [...log.describe(), ...this.gauge.notes];
     checkVoltageUnit(log, this.gauge.series);
     // Before any output, so that a wrong unit is refused with nothing written.
@@ -128,7 +132,7 @@ class Replay {
 
   private newCheck(): ThroughputCheck {
     const { cell } = this.job;
-    return new ThroughputCheck(this.log, { name: cell.name, capacity_As: capacity_As(cell), ...cell.limits });
+    return new ThroughputCheck(this.log, { name: cell.name, capacity_As: capacityOf(this.job), ...cell.limits });
   }
 
   private restore(saved: SavedState): void {

@@ -2,7 +2,7 @@ import type { Sample } from '../logs/sample.js';
 import { SocScore, type ScoreResult } from '../report/score.js';
 import { duration, fixed } from '../report/text.js';
 import { Status } from '../runtime/index.js';
-import type { Gauge } from './gauge.js';
+import type { LogGauge } from './gauge.js';
 
 /** A reference is compared from this long after the start, if the log is longer. */
 const SETTLING_S = 300;
@@ -20,6 +20,9 @@ export interface Summary {
   soc_start: number;
   soc: number;
   soc_sigma: number;
+  /** For a pack with cell voltages. */
+  soc_min?: number;
+  soc_max?: number;
   soh_capacity: number;
   soh_resistance: number;
   capacity_learned: boolean;
@@ -48,7 +51,7 @@ export class Totals {
   private readonly early = new SocScore();
   private readonly settled = new SocScore();
 
-  add(sample: Sample, gauge: Gauge, truth: number): void {
+  add(sample: Sample, gauge: LogGauge, truth: number): void {
     const { status, estimator } = gauge;
     const dt_s = sample.dt_s > 0 && this.rows > 0 ? sample.dt_s : 0;
     const charge_As = sample.unlogged_As + (status & (Status.gap | Status.badCurrent) ? 0 : sample.current_A * dt_s);
@@ -68,7 +71,7 @@ export class Totals {
     (this.elapsed_s < SETTLING_S ? this.early : this.settled).add(estimator.soc, estimator.socSigma, truth);
   }
 
-  figures(gauge: Gauge) {
+  figures(gauge: LogGauge) {
     const { estimator, limits } = gauge;
     const known = estimator.ready ? 1 : NaN;
     const score = this.settled.count > 0 ? this.settled : this.early;
@@ -80,6 +83,8 @@ export class Totals {
       soc_start: this.startSoc,
       soc: known * estimator.soc,
       soc_sigma: known * estimator.socSigma,
+      ...('cellSoc' in estimator &&
+        estimator.cellSoc.length > 0 && { soc_min: estimator.socMin, soc_max: estimator.socMax }),
       soh_capacity: estimator.sohCapacity,
       soh_resistance: estimator.sohResistance,
       capacity_learned: estimator.health().capacityLearned,
@@ -136,6 +141,9 @@ export function summaryRows(summary: Summary): string[][] {
       'State of charge',
       `${percent(summary.soc_start)} % to ${percent(summary.soc)} % +- ${percent(3 * summary.soc_sigma)} (3 sigma)`,
     ],
+    ...(summary.soc_min === undefined
+      ? []
+      : [['Cells at the end', `${percent(summary.soc_min)} % to ${percent(summary.soc_max!)} %`]]),
     ['Charge', `${fixed(summary.discharged_Ah, 3)} Ah out, ${fixed(summary.charged_Ah, 3)} Ah in`],
     ['Power at the end', `${fixed(summary.discharge_limit_W, 1)} W out, ${fixed(summary.charge_limit_W, 1)} W in`],
     [

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { packagePath, VERSION } from '../files/package.js';
+import { escapeMarkup } from './text.js';
 
 export interface Series {
   label: string;
@@ -18,6 +19,7 @@ export interface Chart {
   xLabel?: string;
   series: Series[];
   band?: { label: string; low: number[]; high: number[] };
+  isLogarithmic?: boolean;
   /** The first view; dragging zooms. */
   range?: [number, number];
 }
@@ -30,22 +32,23 @@ export interface Section {
   charts?: Chart[];
 }
 
-const escaped = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 const library = (file: string): string =>
   readFileSync(createRequire(import.meta.url).resolve(`uplot/dist/${file}`), 'utf8');
 const asset = (file: string): string => readFileSync(packagePath('src/report/assets', file), 'utf8');
 
 function tableHtml([header, ...rows]: string[][]): string {
   const cell = (text: string): string =>
-    `<td${/^(pass|FAIL)$/.test(text) ? ` class="${text.toLowerCase()}"` : ''}>${escaped(text)}</td>`;
+    `<td${/^(pass|FAIL)$/.test(text) ? ` class="${text.toLowerCase()}"` : ''}>${escapeMarkup(text)}</td>`;
   const body = rows.map((row) => `<tr>${row.map(cell).join('')}</tr>`).join('\n');
-  return `<table><tr>${header.map((text) => `<th>${escaped(text)}</th>`).join('')}</tr>\n${body}</table>`;
+  return `<table><tr>${header.map((text) => `<th>${escapeMarkup(text)}</th>`).join('')}</tr>\n${body}</table>`;
 }
 
 function sectionHtml({ title, paragraphs = [], table, charts = [] }: Section): string {
-  const text = paragraphs.map((paragraph) => `<p>${escaped(paragraph)}</p>`).join('\n');
-  const figures = charts.map((chart) => `<figure><figcaption>${escaped(chart.title)}</figcaption></figure>`).join('\n');
-  return `<section><h2>${escaped(title)}</h2>\n${text}\n${table ? tableHtml(table) : ''}\n${figures}</section>`;
+  const text = paragraphs.map((paragraph) => `<p>${escapeMarkup(paragraph)}</p>`).join('\n');
+  const figures = charts
+    .map((chart) => `<figure><figcaption>${escapeMarkup(chart.title)}</figcaption></figure>`)
+    .join('\n');
+  return `<section><h2>${escapeMarkup(title)}</h2>\n${text}\n${table ? tableHtml(table) : ''}\n${figures}</section>`;
 }
 
 export function renderPage(title: string, sections: Section[]): string {
@@ -64,9 +67,9 @@ export function renderPage(title: string, sections: Section[]): string {
   return `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${digest}'">
-<title>${escaped(title)}</title>
+<title>${escapeMarkup(title)}</title>
 <style>${library('uPlot.min.css')}\n${asset('page.css')}</style></head>
-<body><h1>${escaped(title)}</h1>
+<body><h1>${escapeMarkup(title)}</h1>
 <p class="hint">Shellgauge ${VERSION}. Drag across a plot to zoom, and double-click to go back.</p>
 ${sections.map(sectionHtml).join('\n')}
 <script type="application/json" id="charts">${data.replaceAll('<', '\\u003c')}</script>

@@ -1,9 +1,11 @@
 import { Estimator } from './estimator/estimator.js';
+import { Pack, perCell, type PackSpec } from './estimator/pack.js';
 import type { CellFacts, EstimatorOptions } from './estimator/settings.js';
 import { FittedModel, type FittedSpec } from './model/fitted.js';
 import { HysteresisModel, type HysteresisSpec } from './model/hysteresis.js';
 import { LumpedModel, type LumpedSpec } from './model/lumped.js';
 import type { Model } from './model/model.js';
+import { ParallelModel, type ParallelSpec } from './model/parallel.js';
 import { ThermalModel, type ThermalSpec } from './model/thermal.js';
 import { ZonedModel, type ZonedSpec } from './model/zoned.js';
 
@@ -11,6 +13,7 @@ export type ModelSpec =
   | LumpedSpec
   | ZonedSpec
   | FittedSpec
+  | (ParallelSpec & { kind: 'parallel'; member: ModelSpec })
   | (HysteresisSpec & { kind: 'hysteresis'; inner: ModelSpec })
   | (ThermalSpec & { kind: 'thermal'; inner: ModelSpec });
 
@@ -28,6 +31,8 @@ export function createModel(spec: ModelSpec): Model {
       return new ZonedModel(spec);
     case 'fitted':
       return new FittedModel(spec);
+    case 'parallel':
+      return new ParallelModel(spec, () => createModel(spec.member));
     case 'hysteresis':
       return new HysteresisModel(spec, createModel(spec.inner));
     case 'thermal':
@@ -37,4 +42,15 @@ export function createModel(spec: ModelSpec): Model {
 
 export function createEstimator(cell: ReducedCell, options?: EstimatorOptions): Estimator {
   return new Estimator(cell, createModel(cell.model), options);
+}
+
+export function createPack(cell: ReducedCell, pack: PackSpec, options?: EstimatorOptions): Pack {
+  return new Pack(pack, createEstimator(cell, perCell(options, pack.parallel)));
+}
+
+/** What a cell's estimator and a pack's have in common. */
+export type Gauge = Estimator | Pack;
+
+export function createGauge(battery: { cell: ReducedCell; pack?: PackSpec }, options?: EstimatorOptions): Gauge {
+  return battery.pack ? createPack(battery.cell, battery.pack, options) : createEstimator(battery.cell, options);
 }

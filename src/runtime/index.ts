@@ -1,5 +1,13 @@
 // All that runs on a device. It has no dependencies, and needs nothing beyond ES5 once built.
-export { createEstimator, createModel, type ModelSpec, type ReducedCell } from './create.js';
+export {
+  createEstimator,
+  createGauge,
+  createModel,
+  createPack,
+  type Gauge,
+  type ModelSpec,
+  type ReducedCell,
+} from './create.js';
 export { Estimator, type Health } from './estimator/estimator.js';
 export type { Bound, PowerLimits } from './estimator/limits.js';
 export type { CellFacts, EstimatorOptions, Ratings } from './estimator/settings.js';
@@ -11,7 +19,7 @@ export type { ElectrolyteSpec } from './model/electrolyte.js';
 export { shellLayers, type LayerShapes } from './model/layers.js';
 export { LumpedModel, type LumpedElectrodeSpec, type LumpedSpec } from './model/lumped.js';
 export { THERMAL_V_K, ZERO_CELSIUS_K } from './model/math.js';
-export type { Model, Port } from './model/model.js';
+export { innermost, type Model, type Port } from './model/model.js';
 export type { ParticleSpec } from './model/particle.js';
 export type { ErrorSpec } from './model/physical-error.js';
 export { lookUp, type Grid, type Table } from './model/table.js';
@@ -22,3 +30,5 @@ export { ThermalModel, type ThermalSpec } from './model/thermal.js';
 export { ZonedModel, type ZonedSpec } from './model/zoned.js';
 export type { BranchSpec, ZonedElectrodeSpec } from './model/zoned-electrode.js';
 export { FittedModel, type FittedSpec } from './model/fitted.js';
+export { Pack, perCell, type PackSpec } from './estimator/pack.js';
+export { ParallelModel, type ParallelSpec } from './model/parallel.js';

@@ -11,7 +11,16 @@
 #undef DUK_USE_STRTAB_MINSIZE
 #define DUK_USE_STRTAB_MINSIZE 256
 
-/* Errors need no line numbers. */
+/* In 128 KB, no count or length needs more than 16 bits. */
+#undef DUK_USE_REFCOUNT32
+#define DUK_USE_REFCOUNT16
+#define DUK_USE_STRHASH16
+#define DUK_USE_STRLEN16
+#define DUK_USE_OBJSIZES16
+#undef DUK_USE_HSTRING_ARRIDX
+
+/* Errors need no names or line numbers. */
+#undef DUK_USE_FUNC_NAME_PROPERTY
 #undef DUK_USE_PC2LINE
 #undef DUK_USE_TRACEBACKS
 #undef DUK_USE_FUNC_FILENAME_PROPERTY

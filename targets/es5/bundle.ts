@@ -2,7 +2,9 @@
 import { rollup } from 'rollup';
 import { minify } from 'terser';
 import { packagePath, VERSION } from '../../src/files/package.js';
-import type { ModelSpec, ReducedCell } from '../../src/runtime/index.js';
+import type { Battery } from '../../src/cells/reduce/index.js';
+import type { ModelSpec } from '../../src/runtime/index.js';
+import { bundleFacts } from './facts.js';
 import { ENGINE_NAMES, PUBLIC_NAMES } from './public-names.js';
 import { canSpecialise, specialise } from './specialise/index.js';
 
@@ -12,35 +14,52 @@ const CLASSES: Record<ModelSpec['kind'], string> = {
   lumped: 'LumpedModel',
   zoned: 'ZonedModel',
   fitted: 'FittedModel',
+  parallel: 'ParallelModel',
   hysteresis: 'HysteresisModel',
   thermal: 'ThermalModel',
 };
 
 function construction(spec: ModelSpec, path: string): string {
   const inner = 'inner' in spec ? `, ${construction(spec.inner, `${path}.inner`)}` : '';
-  return `new runtime.${CLASSES[spec.kind]}(${path}${inner})`;
+  const member = 'member' in spec ? `, function () { return ${construction(spec.member, `${path}.member`)}; }` : '';
+  return `new runtime.${CLASSES[spec.kind]}(${path}${inner}${member})`;
 }
 
 /** Source that defines `createEstimator`. A reduced cell holds only numbers and Shellgauge's own words. */
-function estimatorSource(cell: ReducedCell): string {
-  if (canSpecialise(cell.model)) return specialise(RUNTIME, cell);
+function estimatorSource({ cell, pack }: Battery): string {
+  if (!pack && canSpecialise(cell.model)) return specialise(RUNTIME, cell);
+  const estimator = (options: string): string =>
+    `new runtime.Estimator(cell, ${construction(cell.model, 'cell.model')}, ${options})`;
   return `
     var cell = ${JSON.stringify(cell, (key, value: unknown) => (key === 'kind' ? undefined : value))};
-    function createEstimator(options) { return new runtime.Estimator(cell, ${construction(cell.model, 'cell.model')}, options); }`;
+    var pack = ${JSON.stringify(pack)};
+    function createEstimator(options) {
+      return ${pack ? `new runtime.Pack(pack, ${estimator('runtime.perCell(options, pack.parallel)')})` : estimator('options')};
+    }`;
 }
 
-/** A script that defines one global, `shellgauge`. */
-export async function bundleEs5(cell: ReducedCell): Promise<string> {
+function bundleObject(battery: Battery): string {
+  const facts = Object.entries(bundleFacts(battery)).map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
+  return `{ ${facts.join(', ')}, Status: runtime.Status, createEstimator: createEstimator }`;
+}
+
+/** What a target adds to a bundle. */
+export interface Wrapper {
+  /** An ES5 module in dist/targets/es5, whose export `wrap` is given the bundle's object and returns the script's. */
+  module: string;
+  /** The properties that it shares with its host. */
+  names: string[];
+  /** The script ends by assigning its object to this. */
+  target: string;
+}
+
+/** A script that defines one global, `shellgauge`, unless a wrapper puts it elsewhere. */
+export async function bundleEs5(battery: Battery, wrapper?: Wrapper): Promise<string> {
   const entry = `
     import * as runtime from ${JSON.stringify(RUNTIME)};
-    ${estimatorSource(cell)}
-    export default {
-      version: ${JSON.stringify(VERSION)},
-      cellId: ${JSON.stringify(cell.id)},
-      layout: ${JSON.stringify(cell.layout)},
-      Status: runtime.Status,
-      createEstimator: createEstimator
-    };`;
+    ${wrapper ? `import { wrap } from ${JSON.stringify(packagePath('dist/targets/es5', wrapper.module))};` : ''}
+    ${estimatorSource(battery)}
+    export default ${wrapper ? 'wrap' : ''}(${bundleObject(battery)});`;
   const source = {
     name: 'entry',
     resolveId: (id: string) => (id === 'entry' ? id : null),
@@ -53,8 +72,8 @@ export async function bundleEs5(cell: ReducedCell): Promise<string> {
     // Inlining a function used once would wrap it in a closure, which an interpreter allocates at every call.
     // Duktape needs an extra instruction for each assignment that is folded into a larger expression.
     compress: { passes: 3, reduce_funcs: false, inline: 1, sequences: false, collapse_vars: false },
-    mangle: { properties: { reserved: [...PUBLIC_NAMES, ...ENGINE_NAMES], builtins: true } },
+    mangle: { properties: { reserved: [...PUBLIC_NAMES, ...ENGINE_NAMES, ...(wrapper?.names ?? [])], builtins: true } },
     format: { preamble: `/* Shellgauge ${VERSION}, MIT licence */` },
   });
-  return `${code}\n`;
+  return `${code!.replace('var shellgauge=', `${wrapper?.target ?? 'var shellgauge'}=`)}\n`;
 }

@@ -15,6 +15,18 @@ export const PUBLIC_NAMES = [
     'resistanceLearned',
   ],
   ...['discharge_A', 'charge_A', 'discharge_W', 'charge_W', 'dischargeBound', 'chargeBound'],
+  ...[
+    'series',
+    'socMin',
+    'socMax',
+    'usableSoc',
+    'energy_Wh',
+    'cellSoc',
+    'cellCapacity',
+    'cellResistance',
+    'branchCurrent_A',
+    'branchSoc',
+  ],
   ...Object.keys(Status),
 ];
 

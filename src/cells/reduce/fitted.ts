@@ -1,3 +1,4 @@
+import { InputError } from '../../files/errors.js';
 import { THERMAL_V_K, ZERO_CELSIUS_K } from '../../runtime/index.js';
 import type { FittedSpec, ModelSpec, Modes, Table } from '../../runtime/index.js';
 import { compileCurve, type Fn, type Points } from '../curve.js';
@@ -91,18 +92,31 @@ export function fittedSpec(cell: FittedCell, modes: Modes): FittedSpec {
   };
 }
 
-/** The core model with what wraps it. */
+/** The core model with what wraps it. Zones are equal slices of the cell, on a ladder. */
 export function fittedModel(cell: FittedCell, core: FittedSpec): ModelSpec {
-  if (!cell.hysteresis) return core;
+  const each = (value: number): number[] => new Array<number>(cell.zones).fill(value);
+  const ladder = {
+    sizes: each(1 / cell.zones),
+    contact_ohm: each(0),
+    link_ohm: 0,
+    linkShare: cell.zoneSpread,
+    isRated: false,
+  };
+  const inner: ModelSpec =
+    cell.zones > 1 ? { kind: 'parallel', ...ladder, memberCapacity_As: core.capacity_As, member: core } : core;
+  if (!cell.hysteresis) return inner;
   return {
     kind: 'hysteresis',
     cell_V: socTable(cell.hysteresis.halfGap_V, 2e-4, 0.1, 9),
     anode_V: null,
     charge_As: rounded(3600 * cell.capacity_Ah * cell.hysteresis.soc, 10),
-    inner: core,
+    inner,
   };
 }
 
-export function reduceFitted(cell: FittedCell, modes: Modes): ModelSpec {
-  return fittedModel(cell, fittedSpec(cell, modes));
+export function reduceFitted(cell: FittedCell, modes: Modes, zones: number): ModelSpec {
+  if (zones === cell.zones) return fittedModel(cell, fittedSpec(cell, modes));
+  throw new InputError(
+    `${cell.name} was fitted with ${cell.zones} zone(s), and its values hold only for those. Fit it again with --zones ${zones}.`,
+  );
 }

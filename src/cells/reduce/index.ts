@@ -1,11 +1,12 @@
 // Cell file -> plain numbers. Everything costly (eigenvalues, tables, steady states) happens here, on the host.
 import { InputError } from '../../files/errors.js';
-import type { ModelSpec, ReducedCell } from '../../runtime/index.js';
+import type { ModelSpec, PackSpec, ReducedCell } from '../../runtime/index.js';
 import { capacity_As } from '../balance.js';
 import type { Cell } from '../schema.js';
 import { reduceFitted } from './fitted.js';
 import { cellId } from './identity.js';
 import { DEFAULT_ORDER, diffusionModes, type DiffusionModel } from './modes.js';
+import { hasLadder, isPack, reduceGroup, reducePack, type PackOptions } from './pack.js';
 import { reducePhysical } from './physical.js';
 import { rounded } from './tabulate.js';
 import { reduceThermal } from './thermal.js';
@@ -34,7 +35,7 @@ function reduce(cell: Cell, options: ModelOptions): ReducedCell {
   }
   if (!SENSORS.includes(sensor)) throw new InputError(`sensor must be one of ${SENSORS.join(', ')}, not ${sensor}.`);
   const modes = diffusionModes(diffusion, order);
-  const isothermal = cell.kind === 'fitted' ? reduceFitted(cell, modes) : reducePhysical(cell, modes, zones);
+  const isothermal = cell.kind === 'fitted' ? reduceFitted(cell, modes, zones) : reducePhysical(cell, modes, zones);
   const model: ModelSpec =
     sensor === 'core' ? isothermal : { kind: 'thermal', ...reduceThermal(cell, sensor), inner: isothermal };
   return {
@@ -54,4 +55,20 @@ export function reduceCell(cell: Cell, options: ModelOptions = {}): ReducedCell 
   if (!recent.has(key)) recent.set(key, reduce(cell, options));
   if (recent.size > MOST_REMEMBERED) recent.delete(recent.keys().next().value!);
   return recent.get(key)!;
+}
+
+/** What an estimator is made from: a cell or a parallel group, and for more than one cell, the pack around it. */
+export interface Battery {
+  cell: ReducedCell;
+  pack: PackSpec | undefined;
+}
+
+export type BatteryOptions = ModelOptions & PackOptions;
+
+export function reduceBattery(cell: Cell, options: BatteryOptions = {}): Battery {
+  const reduced = reduceCell(cell, options);
+  return {
+    cell: hasLadder(options) ? reduceGroup(reduced, options) : reduced,
+    pack: isPack(options) ? reducePack(cell, options) : undefined,
+  };
 }

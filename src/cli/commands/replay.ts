@@ -1,15 +1,21 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadCell } from '../../cells/load.js';
-import type { ModelOptions } from '../../cells/reduce/index.js';
 import { refuseOverwrite, writeAtomically } from '../../files/output.js';
 import { replay, type ReplayJob } from '../../replay/replay.js';
 import { describeFlags, summaryRows, type Summary } from '../../replay/summary.js';
 import { renderTable } from '../../report/text.js';
-import { estimatorOptions, modelOptions, readingOptions, type EstimatorFlags, type ReadingFlags } from '../options.js';
+import {
+  estimatorOptions,
+  batteryOptions,
+  readingOptions,
+  type BatteryFlags,
+  type EstimatorFlags,
+  type ReadingFlags,
+} from '../options.js';
 import { note, print, printJson, Progress } from '../terminal.js';
 
-interface Flags extends ModelOptions, EstimatorFlags, ReadingFlags {
+interface Flags extends BatteryFlags, EstimatorFlags, ReadingFlags {
   cell: string;
   horizon: number;
   truth?: string;
@@ -83,7 +89,7 @@ async function replayBatch(paths: string[], common: CommonJob, flags: Flags): Pr
 export async function run(paths: string[], flags: Flags): Promise<void> {
   const common: CommonJob = {
     cell: await loadCell(flags.cell, note),
-    model: modelOptions(flags),
+    model: batteryOptions(flags),
     estimator: estimatorOptions(flags),
     reading: readingOptions(flags),
     horizon_s: flags.horizon,

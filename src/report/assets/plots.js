@@ -46,7 +46,7 @@ function draw(chart, figure, siblings) {
   const options = {
     width: figure.clientWidth,
     height: HEIGHT,
-    scales: { x: { time: false }, y: chart.range ? { range: chart.range } : {} },
+    scales: { x: { time: false }, y: chart.range ? { range: chart.range } : { distr: chart.isLogarithmic ? 3 : 1 } },
     axes: [{ label, labelSize: 16, size: 32 }, { size: 60 }],
     series: [{ label, value: shown }, ...series],
     bands,

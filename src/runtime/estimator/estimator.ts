@@ -49,7 +49,7 @@ export class Estimator {
   /** @internal */ readonly guard: Guard;
   /** @internal */ readonly filter: Filter;
   /** @internal */ readonly states: number[][];
-  private readonly solver: LimitSolver;
+  /** @internal */ readonly solver: LimitSolver;
   private readonly healthResult: Health = {
     capacitySigma: NaN,
     capacityLearned: false,
@@ -92,6 +92,7 @@ export class Estimator {
   }
 
   /** Takes one sample and returns its status bits. It never throws and never allocates. */
+  step(dt_s: number, current_A: number, voltage_V: number, temperature_C?: number, cells_V?: unknown): number;
   step(dt_s: number, current_A: number, voltage_V: number, temperature_C?: number): number {
     const { guard } = this;
     guard.dt_s = typeof dt_s === 'number' ? dt_s : NaN;

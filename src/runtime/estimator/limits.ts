@@ -40,6 +40,10 @@ class Hint {
 export class LimitSolver {
   /** Input of `solve`. */
   horizon_s = 0.5;
+  /** Inputs for a pack: how its emptiest, fullest and most resistive cells differ from the mean one. */
+  lowestShift = 0;
+  highestShift = 0;
+  addedGrowth = 0;
   readonly result: PowerLimits = {
     discharge_A: NaN,
     charge_A: NaN,
@@ -107,13 +111,15 @@ export class LimitSolver {
     // A SoC worse than estimated would come with a model error that explains the voltage measured,
     // so the shift tightens the margins inside the cell but leaves today's voltage as it is.
     // It goes at most halfway to the end of the curve: the end itself would show in the voltage.
-    const soc = x[State.soc];
+    const weakest = isCharge ? this.highestShift : this.lowestShift;
+    const soc = x[State.soc] + weakest;
     const shift = -sign * clamp((isCharge ? 1 - soc : soc) / 2, 0, CAUTION * filter.socSigma);
     const startSoc = soc + x[State.lag] + shift;
     const offset_V = x[State.error] - shift * memory[Memory.slope_V];
-    const growth = max(max(x[State.growth], memory[Memory.meanGrowth]), 0);
+    const growth = max(max(x[State.growth], memory[Memory.meanGrowth]), 0) + this.addedGrowth;
     const added_ohm = growth * port.resistance_ohm;
-    const anodeAdded_ohm = ANODE_SHARE * max(memory[Memory.meanGrowth] - 0.1, 0) * port.resistance_ohm;
+    const anodeAdded_ohm =
+      ANODE_SHARE * max(memory[Memory.meanGrowth] + this.addedGrowth - 0.1, 0) * port.resistance_ohm;
     const socPerAmp = (this.horizon_s * (1 + x[State.fade])) / settings.capacity_As;
     const rung_A = settings.oneC_A / (RUNGS_TO_1C * RUNGS_TO_1C);
 
@@ -150,11 +156,19 @@ export class LimitSolver {
         margin_V = port.saltRoom;
         bound = 'salt';
       }
+      if (port.loadShare > 1 && 1 - (magnitude_A * port.loadShare) / rated_A < margin_V) {
+        margin_V = 1 - (magnitude_A * port.loadShare) / rated_A;
+        bound = 'rating';
+      }
 
       if (margin_V >= 0) {
         low = rung;
         this.current_A = magnitude_A;
         this.power_W = magnitude_A * voltage_V;
+        // The power is that of a mean cell, which stays further from the voltage limit than the weakest.
+        if (this.highestShift > 0 && isCharge)
+          this.power_W -=
+            magnitude_A * (weakest * memory[Memory.slope_V] + magnitude_A * this.addedGrowth * port.resistance_ohm);
       } else {
         high = rung;
         this.bound = bound;

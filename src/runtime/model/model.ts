@@ -23,6 +23,8 @@ export class Port {
   surfaceRoom = 1;
   /** About the share of the salt that is left where it is scarcest. Only meaningful when looking ahead. */
   saltRoom = 1;
+  /** In a parallel group, the most that one cell carries during the interval, over an even share. */
+  loadShare = 1;
   /** dV/dSoC at constant current. */
   slope_V = 0;
 
@@ -55,4 +57,10 @@ export interface Model {
   evaluate(): void;
   /** Fills `slope_V`, about the last evaluation. */
   differentiate(): void;
+}
+
+/** A model with its hysteresis and heat taken off. */
+export function innermost(model: Model): Model {
+  const { inner } = model as { inner?: Model };
+  return inner ? innermost(inner) : model;
 }

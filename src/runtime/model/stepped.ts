@@ -62,6 +62,7 @@ export abstract class SteppedModel implements Model {
     const { port, part, horizon_s } = this;
     const parts = clamp(Math.ceil(horizon_s / LONGEST_PART_S), 1, mostParts || 1);
     const drawn = (port.current_A * horizon_s) / this.capacity_As;
+    port.loadShare = 1;
     part.dt_s = horizon_s / parts;
     part.current_A = port.current_A;
     part.temperature_K = port.temperature_K;

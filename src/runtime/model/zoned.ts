@@ -1,5 +1,7 @@
 import type { Modes } from './diffusion.js';
 import { max, min } from './math.js';
+import type { Member } from './member.js';
+import type { Port } from './model.js';
 import { describeError, type ErrorSpec } from './physical-error.js';
 import { SaltMesh, type SaltMeshSpec } from './salt-mesh.js';
 import { SteppedModel } from './stepped.js';
@@ -23,7 +25,9 @@ const CONVERGED_V = 3e-4;
 const SPENT_SALT = 0.04;
 
 /** The distributed model: zones through each electrode, blends within each zone, and a salt mesh. */
-export class ZonedModel extends SteppedModel {
+export class ZonedModel extends SteppedModel implements Member {
+  tangent_ohm = 0;
+  change_V = 0;
   readonly negative: ZonedElectrode;
   readonly positive: ZonedElectrode;
   private readonly salt: SaltMesh | null;
@@ -43,24 +47,22 @@ export class ZonedModel extends SteppedModel {
     port.slope_V = (positive.rise_V - negative.rise_V) / port.socSpan;
   }
 
-  protected describe(): void {
-    describeError(this.spec.error, this.port);
+  open(part: Port): void {
+    if (this.salt) this.salt.prepare(part);
+    this.negative.prepare(part);
+    this.positive.prepare(part);
   }
 
-  protected solve(): void {
-    const { port, part, salt, negative, positive } = this;
-    if (salt) salt.prepare(part);
-    negative.prepare(part);
-    positive.prepare(part);
-    for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-      if (salt) salt.solve();
-      negative.iterate(part);
-      positive.iterate(part);
-      if (max(negative.change_V, positive.change_V) < CONVERGED_V) break;
-    }
+  refine(part: Port): void {
+    const { port, salt, negative, positive } = this;
+    if (salt) salt.solve();
+    negative.iterate(part);
+    positive.iterate(part);
     negative.summarise(part);
     positive.summarise(part);
     const series_ohm = this.spec.series_ohm + (salt ? salt.ionic_ohm[this.spec.zones] : 0);
+    this.change_V = max(negative.change_V, positive.change_V);
+    this.tangent_ohm = series_ohm + negative.resistance_ohm + positive.resistance_ohm;
     port.voltage_V = positive.collector_V - negative.collector_V - part.current_A * series_ohm;
     port.open_V = positive.open_V - negative.open_V;
     port.anode_V = negative.face_V - (salt ? salt.anodeFace_V : 0);
@@ -68,9 +70,24 @@ export class ZonedModel extends SteppedModel {
     port.saltRoom = salt ? salt.leanest - SPENT_SALT : 1;
   }
 
-  protected commit(): void {
+  close(part: Port): void {
     if (this.salt) this.salt.commit();
-    this.negative.commit(this.part);
-    this.positive.commit(this.part);
+    this.negative.commit(part);
+    this.positive.commit(part);
+  }
+
+  protected describe(): void {
+    describeError(this.spec.error, this.port);
+  }
+
+  protected solve(): void {
+    this.open(this.part);
+    let iterations = 0;
+    do this.refine(this.part);
+    while (this.change_V > CONVERGED_V && ++iterations < MOST_ITERATIONS);
+  }
+
+  protected commit(): void {
+    this.close(this.part);
   }
 }

@@ -1,0 +1,69 @@
+// The devices that the bench can run. All but a serial one are given the scenario's own battery.
+import { writeFileSync } from 'node:fs';
+import type { Battery } from '../../src/cells/reduce/index.js';
+import { didYouMean, InputError } from '../../src/files/errors.js';
+import { createGauge } from '../../src/runtime/index.js';
+import { createAgent } from '../../targets/agent/agent.js';
+import { agentBundle, answeringLoop, duktapeScript } from '../../targets/agent/script.js';
+import { emulatorCommand } from '../../targets/cortex-m/firmware.js';
+import { buildHost } from '../../targets/duktape/host.js';
+import { bundleFacts, type Bundle } from '../../targets/es5/facts.js';
+import { requireTool, scratchPath } from '../../targets/toolchain.js';
+import type { Transport } from '../link/link.js';
+import { localTransport, processTransport, serialTransport } from './transports.js';
+
+export type Connect = (battery: Battery) => Promise<Transport>;
+
+export interface DeviceOptions {
+  timeout_ms: number;
+  baud: number;
+}
+
+/** OVMS gives all its scripts this much between them. */
+const DUKTAPE_CAP_B = 512 * 1024;
+
+export function nodeBundle(battery: Battery): Bundle {
+  return { ...bundleFacts(battery), createEstimator: (options) => createGauge(battery, options) };
+}
+
+function saved(script: string): string {
+  const path = scratchPath('agent.js');
+  writeFileSync(path, script);
+  return path;
+}
+
+const DEVICES: Record<string, (battery: Battery, options: DeviceOptions) => Promise<Transport>> = {
+  node: async (battery) =>
+    localTransport(createAgent(nodeBundle(battery), 'node', undefined, () => 1e6 * performance.now(), 'ns')),
+  quickjs: async (battery, { timeout_ms }) =>
+    (await import('./quickjs.js')).quickjsTransport(await agentBundle(battery), timeout_ms),
+  duktape: async (battery) =>
+    processTransport([
+      await buildHost(),
+      '--cap',
+      String(DUKTAPE_CAP_B),
+      saved(await duktapeScript(battery, 'duktape', 'ns')),
+    ]),
+  mujs: async (battery) => {
+    requireTool('mujs', 'mujs');
+    // MuJS does not flush its output into a pipe.
+    requireTool('stdbuf', 'coreutils');
+    return processTransport([
+      'stdbuf',
+      '-oL',
+      'mujs',
+      saved(`${await agentBundle(battery)}${answeringLoop('"mujs"', 'readline')}();`),
+    ]);
+  },
+  'cortex-m4': async (battery) =>
+    processTransport(await emulatorCommand(saved(await duktapeScript(battery, 'cortex-m4', 'instructions')))),
+};
+
+export function connectorFor(device: string, options: DeviceOptions): Connect {
+  if (/^serial:./.test(device)) return () => serialTransport(device.slice('serial:'.length), options.baud);
+  const names = [...Object.keys(DEVICES), 'serial:PATH'];
+  if (Object.hasOwn(DEVICES, device)) return (battery) => DEVICES[device](battery, options);
+  throw new InputError(
+    `There is no device "${device}". Choose one of ${names.join(', ')}.${didYouMean(device, names)}`,
+  );
+}

@@ -1,0 +1,83 @@
+import { encodeFrame, type Frame } from '../../targets/agent/codec.js';
+import { FrameReader } from './reader.js';
+
+/** A byte stream to a device. */
+export interface Transport {
+  write(text: string): void;
+  /** Gives the stream its listener. `ended` is told why the device has gone. */
+  listen(received: (text: string) => void, ended: (reason: string) => void): void;
+  close(): Promise<void> | void;
+}
+
+/** The device did not behave. The run ends, and the verdict fails with this as its cause. */
+export class DeviceFault extends Error {}
+/** The device understood a request and declined it. */
+export class Refusal extends DeviceFault {}
+
+const TRIES = 3;
+const SEQUENCES = 65536;
+
+/** The host's end of the link: one request at a time, sent again if no reply comes. */
+export class Link {
+  retries = 0;
+  private readonly reader = new FrameReader();
+  private sequence = 0;
+  private endReason: string | undefined;
+  private waiting: ((reply: Frame | undefined) => void) | undefined;
+
+  constructor(
+    private readonly transport: Transport,
+    private readonly timeout_ms: number,
+  ) {
+    transport.listen(
+      (text) => {
+        const isReply = ({ sequence, type }: Frame): boolean =>
+          sequence === this.sequence && (type === 'OK' || type === 'ERROR');
+        const reply = this.reader.push(text).find(isReply);
+        if (reply) this.waiting?.(reply);
+      },
+      (reason) => {
+        this.endReason ??= reason;
+        this.waiting?.(undefined);
+      },
+    );
+  }
+
+  async request(type: string, fields: string[] = [], tries = TRIES): Promise<string[]> {
+    this.sequence = (this.sequence + 1) % SEQUENCES;
+    const frame = encodeFrame(this.sequence, type, fields);
+    const noiseBefore = this.reader.noiseLines;
+    for (let attempt = 0; attempt < tries && !this.endReason; attempt++) {
+      // A line break first ends whatever half line the device holds.
+      const reply = await this.exchange(attempt > 0 ? `\n${frame}\n` : `${frame}\n`);
+      if (reply?.type === 'OK') return reply.fields;
+      if (reply) throw new Refusal(`the device refused ${type}: ${reply.fields.join(',')}`);
+      if (type !== 'HELLO') this.retries++;
+    }
+    const said = this.reader.lastNoise && ` Its last words: "${this.reader.lastNoise}"`;
+    if (this.endReason) throw new DeviceFault(`the device died during ${type}: ${this.endReason}.${said}`);
+    const isBabbling = this.reader.noiseLines - noiseBefore > 2 * tries;
+    const waited = `no reply to ${type} in ${tries} tries of ${this.timeout_ms} ms`;
+    throw new DeviceFault(
+      `the device ${isBabbling ? 'babbles' : 'hangs'}: ${waited}.${this.reader.noiseLines > noiseBefore ? said : ''}`,
+    );
+  }
+
+  async close(): Promise<void> {
+    await this.transport.close();
+  }
+
+  private exchange(text: string): Promise<Frame | undefined> {
+    return new Promise((resolve) => {
+      // After a long stretch of the host's own work, a reply that has arrived is read before the time is called.
+      const timer = setTimeout(() => setImmediate(finish, undefined), this.timeout_ms);
+      const finish = (reply: Frame | undefined): void => {
+        clearTimeout(timer);
+        if (this.waiting === finish) this.waiting = undefined;
+        resolve(reply);
+      };
+      this.waiting = finish;
+      this.transport.write(text);
+    });
+  }
+}

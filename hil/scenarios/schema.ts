@@ -1,0 +1,176 @@
+// The scenario file. docs/scenarios.md describes every key.
+import { z } from 'zod';
+import { SENSORS } from '../../src/cells/reduce/index.js';
+import { DIFFUSION_MODELS } from '../../src/cells/reduce/modes.js';
+import { fraction, positive } from '../../src/cells/schema.js';
+
+export const SCENARIO_VERSION = 1;
+
+const size = z.number().min(0);
+const loss = z.number().min(0).max(0.9);
+const celsius = z.number().min(-60).max(150);
+const duration = positive.max(400 * 86400);
+
+const ageing = {
+  lostLithium: loss.optional(),
+  lostNegative: loss.optional(),
+  lostPositive: loss.optional(),
+  addedResistance_ohm: size.optional(),
+};
+
+/** A step ends after its duration, or as soon as the plant crosses one of these. */
+const ending = {
+  duration_s: duration,
+  untilSoc: fraction.optional(),
+  untilVoltage_V: positive.optional(),
+  untilCurrent_A: positive.optional(),
+};
+
+const leafStep = [
+  z.strictObject({ do: z.literal('rest'), duration_s: duration }),
+  z.strictObject({ do: z.literal('current'), current_A: z.number(), obey: z.boolean().optional(), ...ending }),
+  z.strictObject({ do: z.literal('power'), power_W: z.number(), obey: z.boolean().optional(), ...ending }),
+  z.strictObject({ do: z.literal('voltage'), voltage_V: positive, ...ending }),
+  z.strictObject({
+    do: z.literal('drive'),
+    peak_A: positive,
+    seed: z.int().optional(),
+    obey: z.boolean().optional(),
+    ...ending,
+  }),
+  z.strictObject({
+    do: z.literal('profile'),
+    file: z.string(),
+    scale: z.number().optional(),
+    obey: z.boolean().optional(),
+    ...ending,
+  }),
+  z.strictObject({ do: z.literal('temperature'), temperature_C: celsius }),
+  z.strictObject({
+    do: z.literal('powerCycle'),
+    off_s: size.max(400 * 86400),
+    current_A: z.number().optional(),
+    snapshot: z.enum(['kept', 'lost', 'corrupt']),
+  }),
+] as const;
+
+const error =
+  'expected "do" to be one of rest, current, power, voltage, drive, profile, temperature, powerCycle or repeat';
+const leaf = z.discriminatedUnion('do', leafStep, { error });
+const repeat = z.strictObject({
+  do: z.literal('repeat'),
+  times: z.int().min(1).max(100_000),
+  steps: z.array(leaf).min(1),
+});
+const steps = z.array(z.discriminatedUnion('do', [...leafStep, repeat], { error }));
+
+const channel = z.strictObject({
+  noise: size.optional(),
+  offset: z.number().optional(),
+  gain: z.number().optional(),
+  quantum: positive.optional(),
+  deadBand: size.optional(),
+  /** A slow sine of this amplitude. */
+  wander: size.optional(),
+});
+
+const fault = z.strictObject({
+  kind: z.enum(['dropout', 'stuck', 'spike']),
+  /** A dropout with no channel loses whole samples. */
+  channel: z.enum(['current_A', 'voltage_V', 'temperature_C']).optional(),
+  /** In a pack, the one series position whose voltage it strikes, from 1. */
+  cell: z.int().min(1).optional(),
+  from_s: size.optional(),
+  duration_s: duration.optional(),
+  /** The share of samples in that time that it strikes. */
+  share: fraction.optional(),
+  value: z.number().optional(),
+});
+
+const pass = z.strictObject({
+  settle_s: size.optional(),
+  socRms_points: size.optional(),
+  socMax_points: size.optional(),
+  finalSoc_points: size.optional(),
+  leastFinalSoc: fraction.optional(),
+  cellRms_points: size.optional(),
+  coverage: fraction.optional(),
+  finalBand_points: size.optional(),
+  leastWidestBand_points: size.optional(),
+  convergence_s: size.optional(),
+  voltageRms_mV: size.optional(),
+  anodeRms_mV: size.optional(),
+  mostPower: positive.optional(),
+  leastMeanPower: size.optional(),
+  leastAnode_mV: z.number().optional(),
+  overshoot_mV: size.optional(),
+  limitReversal: size.optional(),
+  latency_ms: positive.optional(),
+  missedDeadlines: size.optional(),
+  heapGrowth_B: size.optional(),
+});
+
+export const scenarioSchema = z.strictObject({
+  format: z.literal('shellgauge-scenario'),
+  version: z.literal(SCENARIO_VERSION),
+  name: z.string().min(1),
+  description: z.string().optional(),
+  cell: z.string(),
+  pack: z
+    .strictObject({
+      series: z.int().min(1).max(512).optional(),
+      parallel: z.int().min(1).max(1000).optional(),
+      readings: z.enum(['cells', 'extremes', 'pack']).optional(),
+      interconnect_ohm: size.optional(),
+      contact_ohm: z.union([size, z.array(size)]).optional(),
+      sizes: z.array(positive).optional(),
+    })
+    .optional(),
+  device: z
+    .strictObject({
+      model: z.enum(DIFFUSION_MODELS).optional(),
+      order: z.int().optional(),
+      zones: z.int().optional(),
+      sensor: z.enum(SENSORS).optional(),
+      soc: fraction.optional(),
+      socSigma: fraction.optional(),
+      maxDischarge_A: size.optional(),
+      maxCharge_A: size.optional(),
+      offsetSigma_A: size.optional(),
+      voltageSigma_V: z.number().min(1e-4).max(1).optional(),
+    })
+    .optional(),
+  plant: z.strictObject({
+    cell: z.string().optional(),
+    soc: fraction,
+    temperature_C: celsius.optional(),
+    thermal: z.boolean().optional(),
+    ...ageing,
+    cells: z.array(z.strictObject({ soc: fraction.optional(), size: positive.optional(), ...ageing })).optional(),
+    recording: z.string().optional(),
+  }),
+  interval_s: z.number().min(0.01).max(3600).optional(),
+  horizon_s: positive.max(3600).optional(),
+  steps: steps.optional(),
+  compare: z.strictObject({ name: z.string(), steps }).optional(),
+  sensors: z
+    .strictObject({
+      seed: z.int().optional(),
+      current_A: channel.optional(),
+      voltage_V: channel.optional(),
+      temperature_C: channel.optional(),
+      skew_s: size.optional(),
+      jitter_s: size.optional(),
+      faults: z.array(fault).optional(),
+    })
+    .optional(),
+  probes: z.strictObject({ every_s: positive, horizons_s: z.array(positive.max(3600)).min(1) }).optional(),
+  pass,
+});
+
+export type Scenario = z.infer<typeof scenarioSchema>;
+export type Step = z.infer<typeof steps>[number];
+export type LeafStep = z.infer<typeof leaf>;
+export type Channel = z.infer<typeof channel>;
+export type Fault = z.infer<typeof fault>;
+export type PassLimits = z.infer<typeof pass>;

@@ -1,0 +1,116 @@
+import type { Hello, Stats } from '../link/device.js';
+import type { RunRecord } from '../run/run.js';
+import { diagnoseSoc } from './diagnose.js';
+import { measure, oneC_A, probeRatios, type Figures } from './measure.js';
+
+export interface Check {
+  key: string;
+  label: string;
+  value: number;
+  unit: string;
+  /** Such as "at most 0.4". */
+  limit: string;
+  /** `skipped` only where this device or this kind of run has no such figure. */
+  result: 'pass' | 'FAIL' | 'skipped';
+  cause?: string;
+}
+
+export interface Verdict {
+  scenario: string;
+  passed: boolean;
+  device?: Hello;
+  samples: number;
+  duration_s: number;
+  retries: number;
+  cost?: Stats;
+  checks: Check[];
+  figures: Figures;
+}
+
+type Rule = [label: string, bound: 'at most' | 'at least', unit: string, scale?: number];
+
+const RULES: Record<keyof Figures, Rule> = {
+  socRms_points: ['SoC error, RMS', 'at most', 'points'],
+  socMax_points: ['SoC error, worst', 'at most', 'points'],
+  finalSoc_points: ['SoC error at the end', 'at most', 'points'],
+  leastFinalSoc: ['SoC at the end', 'at least', '%', 100],
+  cellRms_points: ["worst cell's SoC error, RMS", 'at most', 'points'],
+  coverage: ['truth inside the band', 'at least', '%', 100],
+  finalBand_points: ['band at the end', 'at most', 'points'],
+  leastWidestBand_points: ['band at its widest', 'at least', 'points'],
+  convergence_s: ['time to stay within 2 points', 'at most', 's'],
+  voltageRms_mV: ['voltage error, RMS', 'at most', 'mV'],
+  anodeRms_mV: ['anode potential error, RMS', 'at most', 'mV'],
+  mostPower: ["power limit over the plant's, highest", 'at most', '%', 100],
+  leastMeanPower: ["power limit over the plant's, mean", 'at least', '%', 100],
+  leastAnode_mV: ["plant's anode, lowest", 'at least', 'mV'],
+  overshoot_mV: ['voltage past its limit', 'at most', 'mV'],
+  limitReversal: ['rebound of the charge limit', 'at most', '%', 100],
+  latency_ms: ['latency, 99th percentile', 'at most', 'ms'],
+  missedDeadlines: ['missed deadlines', 'at most', ''],
+  heapGrowth_B: ['heap growth', 'at most', 'bytes'],
+};
+
+function causeOf(key: keyof Figures, record: RunRecord): string | undefined {
+  if (/soc|coverage|convergence/i.test(key)) return diagnoseSoc(record);
+  if (key !== 'mostPower' || record.probes.length === 0) return undefined;
+  const ratio = (probe: RunRecord['probes'][number]): number => probeRatios(probe, oneC_A(record)).most;
+  const [{ direction, horizon_s, time_s, promised, true: truth }] = record.probes.toSorted(
+    (a, b) => ratio(b) - ratio(a),
+  );
+  const [offered, possible] = [promised, truth].map(
+    ({ current_A, power_W }) => `${current_A.toFixed(2)} A (${power_W.toFixed(1)} W)`,
+  );
+  return `it promises too much power: ${offered} of ${direction} for ${horizon_s} s at ${time_s.toFixed(0)} s, where the plant holds ${possible}`;
+}
+
+function checkOf(key: keyof Figures, limit: number, value: number, record: RunRecord): Check {
+  const [label, bound, unit, scale = 1] = RULES[key];
+  const hasNoMeter = key === 'heapGrowth_B' && record.stats.length > 0 && Number.isNaN(record.stats[0].heap_B);
+  const isSkipped = hasNoMeter || (key === 'missedDeadlines' && record.missedDeadlines === undefined);
+  const result = isSkipped ? 'skipped' : (bound === 'at most' ? value <= limit : value >= limit) ? 'pass' : 'FAIL';
+  const cause =
+    result === 'FAIL'
+      ? (causeOf(key, record) ?? (Number.isNaN(value) ? 'the run gave no such figure' : undefined))
+      : undefined;
+  return {
+    key,
+    label,
+    value: scale * value,
+    unit,
+    limit: `${bound} ${Number((scale * limit).toPrecision(6))}`,
+    result,
+    cause,
+  };
+}
+
+export function judge(record: RunRecord): Verdict {
+  const { scenario, fault } = record;
+  const figures = measure(record);
+  const checks = (Object.keys(RULES) as (keyof Figures)[]).flatMap((key) => {
+    const limit = scenario.pass[key];
+    return limit === undefined ? [] : checkOf(key, limit, figures[key], record);
+  });
+  const duration_s = record.truths.at(-1)?.time_s ?? 0;
+  if (fault)
+    checks.unshift({
+      key: 'finished',
+      label: 'ran until',
+      value: duration_s,
+      unit: 's',
+      limit: 'the end',
+      result: 'FAIL',
+      cause: fault,
+    });
+  return {
+    scenario: scenario.name,
+    passed: checks.every((check) => check.result !== 'FAIL'),
+    device: record.hello,
+    samples: record.moments.length,
+    duration_s,
+    retries: record.retries,
+    cost: record.stats.at(-1),
+    checks,
+    figures,
+  };
+}

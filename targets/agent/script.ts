@@ -1,0 +1,27 @@
+import type { Battery } from '../../src/cells/reduce/index.js';
+import { bundleEs5 } from '../es5/bundle.js';
+
+/** An es5 bundle with `shellgauge.createAgent` as well. */
+export function agentBundle(battery: Battery): Promise<string> {
+  return bundleEs5(battery, {
+    module: 'agent.mjs',
+    names: ['createAgent', 'map', 'lastIndexOf'],
+    target: 'var shellgauge',
+  });
+}
+
+/** A function that answers lines for ever. `agentArguments` and `readLine` are source text. */
+export function answeringLoop(agentArguments: string, readLine: string): string {
+  return `(function () {
+    var answer = shellgauge.createAgent(${agentArguments});
+    for (var line; (line = ${readLine}()) !== null; ) {
+      var reply = answer(line);
+      if (reply) print(reply);
+    }
+  })`;
+}
+
+/** The script for the Duktape host and the firmware, which call the function that a script ends in. */
+export async function duktapeScript(battery: Battery, engine: string, unit: 'ns' | 'instructions'): Promise<string> {
+  return (await agentBundle(battery)) + answeringLoop(`"${engine}", heapBytes, counter, "${unit}"`, 'readLine');
+}
