@@ -23,4 +23,5 @@ const es5 = (name) => ({ file: `dist/targets/es5/${name}.mjs`, plugins: [inline,
 export default [
   { input: RUNTIME, output: [{ file: RUNTIME, plugins: [inline] }, es5('runtime')] },
   { input: 'dist/targets/agent/agent.js', output: es5('agent') },
+  { input: 'dist/targets/ovms/plugin.js', output: es5('ovms') },
 ];

@@ -37,5 +37,12 @@ export async function runOn(engine: Engine, script: string): Promise<string> {
   if (engine === 'cortex-m4') return onCortex(script);
   if (engine === 'duktape') return lastLine(await runTool(await buildHost(), [saved(script)]));
   const natives = 'const print = console.log, counter = () => 1e6 * performance.now();';
-  return lastLine(await runTool(process.execPath, ['--expose-gc', saved(`${natives}\n${script}`, 'mjs')]));
+  return lastLine(
+    await runTool(process.execPath, [
+      '--expose-gc',
+      '--min-semi-space-size=64',
+      '--max-semi-space-size=64',
+      saved(`${natives}\n${script}`, 'mjs'),
+    ]),
+  );
 }

@@ -22,6 +22,12 @@ export interface DeviceOptions {
 /** OVMS gives all its scripts this much between them. */
 const DUKTAPE_CAP_B = 512 * 1024;
 
+/** MuJS hands over a long line in pieces of 255 characters. */
+const MUJS_READ_LINE = `(function () {
+  for (var line = '', piece; (piece = readline()) !== null; ) if ((line += piece), piece.length < 255) return line;
+  return null;
+})`;
+
 export function nodeBundle(battery: Battery): Bundle {
   return { ...bundleFacts(battery), createEstimator: (options) => createGauge(battery, options) };
 }
@@ -52,7 +58,7 @@ const DEVICES: Record<string, (battery: Battery, options: DeviceOptions) => Prom
       'stdbuf',
       '-oL',
       'mujs',
-      saved(`${await agentBundle(battery)}${answeringLoop('"mujs"', 'readline')}();`),
+      saved(`${await agentBundle(battery)}${answeringLoop('"mujs"', MUJS_READ_LINE)}();`),
     ]);
   },
   'cortex-m4': async (battery) =>

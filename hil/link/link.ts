@@ -55,7 +55,8 @@ export class Link {
       if (type !== 'HELLO') this.retries++;
     }
     const said = this.reader.lastNoise && ` Its last words: "${this.reader.lastNoise}"`;
-    if (this.endReason) throw new DeviceFault(`the device died during ${type}: ${this.endReason}.${said}`);
+    if (this.endReason)
+      throw new DeviceFault(`the device died during ${type}: ${this.endReason.replace(/\s+/g, ' ')}.${said}`);
     const isBabbling = this.reader.noiseLines - noiseBefore > 2 * tries;
     const waited = `no reply to ${type} in ${tries} tries of ${this.timeout_ms} ms`;
     throw new DeviceFault(

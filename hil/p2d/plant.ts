@@ -25,9 +25,10 @@ export interface PlantSnapshot {
   stopped: StopReason | undefined;
 }
 
-/** Salt has run out at this share of its resting value; a surface, this near to 0 or 1. */
+/** Salt has run out at this share of its resting value; a surface, this near to 0 or 1.
+ * Nearing that, a particle's reaction dies away of itself, and its neighbours carry on. */
 const SALT_FLOOR = 1e-3;
-const SURFACE_FLOOR = 1e-6;
+const SURFACE_FLOOR = 1e-10;
 const SHORTEST_STEP_S = 1e-4;
 
 function requireP2dFeatures(cell: Cell, thermal: boolean): asserts cell is PhysicalCell {
@@ -79,7 +80,7 @@ export class Plant {
     const atRest = cellAtRest(cell)(soc);
     for (const set of this.equations.sets) {
       const x = atRest[set.side].stoichiometries[cell[set.side].particles.indexOf(set.material)];
-      const inside = Math.min(Math.max(x, 2 * SURFACE_FLOOR), 1 - 2 * SURFACE_FLOOR);
+      const inside = Math.min(Math.max(x, 1e-6), 1 - 1e-6);
       state.fill(inside, set.offset, set.offset + set.size);
     }
     this.now = { state, temperature_K: temperature_C + ZERO_CELSIUS_K, heat_W: 0, voltage_V: NaN };
@@ -148,7 +149,7 @@ export class Plant {
     while (!this.stopped) {
       const h_s = left_s / Math.max(1, Math.ceil(left_s / this.step_s - 0.1));
       const error = this.stepper.attempt(this.now, this.next, h_s, current_A);
-      const fault = error < Infinity ? this.depletion(this.next.state, 1) : this.failure();
+      const fault = error < Infinity ? this.depletion(this.next.state, 1, 1) : this.failure();
       const fitting_s = fault ? h_s / 4 : h_s * Math.min(5, Math.max(0.2, 0.9 / Math.sqrt(error)));
       if (fault || (error > 1 && h_s > SHORTEST_STEP_S)) {
         this.guesses.forEach((guess, i) => guess.set(this.goodGuesses[i]));
@@ -191,8 +192,8 @@ export class Plant {
     this.anode_V = this.equations.liquid.anode_V(this.now.state, current_A / this.cell.area_m2);
   }
 
-  /** What has come within `nearness` times its floor, if anything. */
-  private depletion(state: Float64Array, nearness: number): StopReason | undefined {
+  /** What has come within these multiples of its floor, if anything. */
+  private depletion(state: Float64Array, nearness: number, saltNearness: number): StopReason | undefined {
     const { mesh, liquid, sets } = this.equations;
     for (const set of sets) {
       for (let p = 0; p < set.count; p++) {
@@ -201,13 +202,13 @@ export class Plant {
       }
     }
     for (let i = 0; i < mesh.count; i++) {
-      if (state[i] < nearness * SALT_FLOOR * liquid.atRest_mol_m3) return 'salt depleted';
+      if (state[i] < saltNearness * SALT_FLOOR * liquid.atRest_mol_m3) return 'salt depleted';
     }
     return undefined;
   }
 
   /** The equations lose their solution just before a bound is reached. */
   private failure(): StopReason {
-    return this.depletion(this.now.state, 100) ?? 'no solution';
+    return this.depletion(this.now.state, 1e-4 / SURFACE_FLOOR, 30) ?? 'no solution';
   }
 }

@@ -119,6 +119,15 @@ function defineBundle(program: Command): void {
     .action(async (flags) => (await import('./commands/bundle.js')).run(flags));
 }
 
+function defineGateway(program: Command): void {
+  program
+    .command('gateway')
+    .description('estimate many batteries live, from MQTT or a serial line to MQTT')
+    .requiredOption('--config <gateway.json>', 'the broker, the input, its fields and the battery')
+    .addHelpText('after', examples('gateway --config /etc/shellgauge/gateway.json'))
+    .action(async (flags) => (await import('./commands/gateway.js')).run(flags));
+}
+
 function defineCells(program: Command): void {
   program
     .command('cells')
@@ -135,6 +144,7 @@ export function createProgram(): Command {
     .version(VERSION)
     .exitOverride()
     .addHelpText('after', examples('replay run7.csv --cell lg-m50 --report run7.html --out soc.csv', 'help replay'));
-  for (const define of [defineReplay, defineSimulate, defineFit, defineBundle, defineHil, defineCells]) define(program);
+  for (const define of [defineReplay, defineSimulate, defineFit, defineBundle, defineHil, defineGateway, defineCells])
+    define(program);
   return program;
 }

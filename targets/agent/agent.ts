@@ -90,7 +90,11 @@ export function createAgent(
       lastReply = encodeFrame(lastSequence, 'OK', obey(frame.type, frame.fields));
     } catch (error) {
       lastReply = encodeFrame(lastSequence, 'ERROR', [
-        (error as Error).message.split('$').join('').split('*').join(''),
+        String((error as Error).message || error)
+          .split('$')
+          .join('')
+          .split('*')
+          .join(''),
       ]);
     }
     return lastReply;

@@ -6,7 +6,6 @@ export function agentBundle(battery: Battery): Promise<string> {
   return bundleEs5(battery, {
     module: 'agent.mjs',
     names: ['createAgent', 'map', 'lastIndexOf'],
-    target: 'var shellgauge',
   });
 }
 

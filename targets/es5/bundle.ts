@@ -6,6 +6,7 @@ import type { Battery } from '../../src/cells/reduce/index.js';
 import type { ModelSpec } from '../../src/runtime/index.js';
 import { bundleFacts } from './facts.js';
 import { ENGINE_NAMES, PUBLIC_NAMES } from './public-names.js';
+import { shareVariables } from './share-variables.js';
 import { canSpecialise, specialise } from './specialise/index.js';
 
 const RUNTIME = packagePath('dist/targets/es5/runtime.mjs');
@@ -49,11 +50,9 @@ export interface Wrapper {
   module: string;
   /** The properties that it shares with its host. */
   names: string[];
-  /** The script ends by assigning its object to this. */
-  target: string;
 }
 
-/** A script that defines one global, `shellgauge`, unless a wrapper puts it elsewhere. */
+/** A script that defines one global, `shellgauge`. */
 export async function bundleEs5(battery: Battery, wrapper?: Wrapper): Promise<string> {
   const entry = `
     import * as runtime from ${JSON.stringify(RUNTIME)};
@@ -71,9 +70,9 @@ export async function bundleEs5(battery: Battery, wrapper?: Wrapper): Promise<st
     ecma: 5,
     // Inlining a function used once would wrap it in a closure, which an interpreter allocates at every call.
     // Duktape needs an extra instruction for each assignment that is folded into a larger expression.
-    compress: { passes: 3, reduce_funcs: false, inline: 1, sequences: false, collapse_vars: false },
+    compress: { passes: 3, pure_getters: true, reduce_funcs: false, inline: 1, sequences: false, collapse_vars: false },
     mangle: { properties: { reserved: [...PUBLIC_NAMES, ...ENGINE_NAMES, ...(wrapper?.names ?? [])], builtins: true } },
     format: { preamble: `/* Shellgauge ${VERSION}, MIT licence */` },
   });
-  return `${code!.replace('var shellgauge=', `${wrapper?.target ?? 'var shellgauge'}=`)}\n`;
+  return `${shareVariables(code!)}\n`;
 }

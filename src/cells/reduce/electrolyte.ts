@@ -1,7 +1,7 @@
-import { ZERO_CELSIUS_K, type ElectrolyteSpec, type ErrorSpec } from '../../runtime/index.js';
+import { THERMAL_V_K, ZERO_CELSIUS_K, type ElectrolyteSpec, type ErrorSpec } from '../../runtime/index.js';
 import { compileCurve, linspace, rootOfRising, sum } from '../curve.js';
 import type { CellTransport, PhysicalCell, Side } from '../schema.js';
-import { drainTable } from './depletion.js';
+import { saltLimits } from './depletion.js';
 import { foldFastModes } from './modes.js';
 import { activation_K } from './particle.js';
 import { SaltProfile } from './salt-profile.js';
@@ -9,6 +9,8 @@ import { rounded, tabulateAll } from './tabulate.js';
 
 /** A real reaction moves away from where salt is scarce. Below this share of rest, the even profile is eased off. */
 const SCARCE = 0.1;
+/** The plating margin in a long charge, as a share of the settled drop from the anode's mean to its face. */
+const UNEVEN_SHARE = 0.42;
 /** The table spans this multiple of the load that would run salt out. */
 const SPAN = 2;
 
@@ -58,6 +60,8 @@ export function reduceElectrolyte(cell: PhysicalCell, transport: CellTransport, 
   const { grid, values } = tabulateAll(columns, -SPAN * mostLoad_A, SPAN * mostLoad_A, 10, 4);
   const [junction, anodeJunction, ionic, negativeRoot, positiveRoot] = values;
 
+  const [below, above] = samples.slice(samples.length >> 1);
+  const anodeJunction_ohm = (THERMAL_V_K * 298.15 * (above[1] - below[1])) / (loads_A[1] - loads_A[0]);
   const response = foldFastModes(profile.modes(profile.slices.map(({ source }) => source)), 0);
   return {
     ...grid,
@@ -75,7 +79,7 @@ export function reduceElectrolyte(cell: PhysicalCell, transport: CellTransport, 
     positiveRoot,
     anodeShare: rounded(ionic_ohm(profile, atRest, 'negative') / ionic_ohm(profile, atRest)),
     leastLoad_A: rounded(depleting_A(-1)),
-    mostLoad_A: rounded(mostLoad_A),
-    drain: drainTable(cell, mostLoad_A, 1 / response.rates[0], error),
+    uneven_ohm: rounded(UNEVEN_SHARE * (ionic_ohm(profile, atRest, 'negative') + anodeJunction_ohm), 3),
+    ...saltLimits(cell, mostLoad_A, 1 / response.rates[0], error),
   };
 }

@@ -1,20 +1,34 @@
+import { writeFileSync } from 'node:fs';
+import { agentBundle, duktapeScript } from '../../../targets/agent/script.js';
+import { buildFirmware, scriptImage } from '../../../targets/cortex-m/firmware.js';
 import { bundleEs5 } from '../../../targets/es5/bundle.js';
+import { ovmsPlugin } from '../../../targets/ovms/script.js';
+import { scratchPath } from '../../../targets/toolchain.js';
 import { loadCell } from '../../cells/load.js';
-import { reduceBattery } from '../../cells/reduce/index.js';
+import { reduceBattery, type Battery } from '../../cells/reduce/index.js';
 import { refuseOverwrite, writeAtomically } from '../../files/output.js';
 import { batteryOptions, type BatteryFlags } from '../options.js';
 import { note } from '../terminal.js';
 
+async function firmwareScript(battery: Battery): Promise<Buffer> {
+  const path = scratchPath('agent.js');
+  writeFileSync(path, await duktapeScript(battery, 'cortex-m4', 'instructions'));
+  note(`The firmware that runs it: ${await buildFirmware()}`);
+  return scriptImage(path);
+}
+
+const TARGETS = { es5: bundleEs5, ovms: ovmsPlugin, agent: agentBundle, 'cortex-m4': firmwareScript };
+
 interface Flags extends BatteryFlags {
   cell: string;
-  target: 'es5';
+  target: keyof typeof TARGETS;
   out: string;
 }
 
 export async function run(flags: Flags): Promise<void> {
   refuseOverwrite([flags.out], [flags.cell]);
   const cell = await loadCell(flags.cell, note);
-  const script = await bundleEs5(reduceBattery(cell, batteryOptions(flags)));
+  const script = await TARGETS[flags.target](reduceBattery(cell, batteryOptions(flags)));
   writeAtomically(flags.out, script);
   note(`${flags.out}: ${cell.name} for ${flags.target}, ${Buffer.byteLength(script)} bytes`);
 }

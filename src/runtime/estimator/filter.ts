@@ -53,8 +53,8 @@ export class Filter {
     if (memory[Memory.age_s] < INHERITING_S && memory[Memory.isReady]) inherit(this);
 
     const soc = (x[State.soc] = clamp(x[State.soc] - moved, -OVERRUN, 1 + OVERRUN));
-    const lagAge = dt_s / port.lagTime_s;
-    const lagDecay = (kalman.lagDecay = 1 / (1 + lagAge * (1 + lagAge / 2)));
+    const { lagTime_s } = port;
+    const lagDecay = (kalman.lagDecay = lagTime_s / (lagTime_s + dt_s));
     port.soc = soc + (port.shift = x[State.lag] *= lagDecay);
     port.dt_s = dt_s;
     port.current_A = current_A;
@@ -111,8 +111,8 @@ export class Filter {
 
     let found = 0;
     if (memory[Memory.doubts] >= tuning.DOUBTS_TO_REOPEN) {
-      // A lasting miss smaller than the cell's polarisation is put down to the model, and a larger one to SoC.
-      if (square(innovation_V) < square(resistance_ohm + slope_V * port.lag_per_A) * load_A2) {
+      // A lasting miss under a third of the cell's polarisation is put down to the model, and a larger one to SoC.
+      if (square(innovation_V) < 0.1 * square(resistance_ohm + slope_V * port.lag_per_A) * load_A2) {
         P[Cov.uu] += square(innovation_V);
       } else {
         P[Cov.zz] += square(tuning.WIDEST_SOC_SIGMA);

@@ -1,4 +1,4 @@
-import { abs, isWithin, max, min, square, zeros } from '../model/math.js';
+import { abs, isBetween, max, min, square, zeros } from '../model/math.js';
 import type { Settings } from './settings.js';
 import { Flag } from './status.js';
 
@@ -65,7 +65,7 @@ export class Guard {
   /** Returns the status bits of the sample. */
   screen(): number {
     let flags = 0;
-    if (!isWithin(this.dt_s, 0, 1e10)) {
+    if (!isBetween(this.dt_s, 0, 1e10)) {
       this.dt_s = 0;
       flags = Flag.badTime;
     }
@@ -83,7 +83,7 @@ export class Guard {
     const meanSquare_A2 = state[Held.meanSquare_A2];
     let { current_A } = this;
     let flags = 0;
-    if (isWithin(current_A, -wildest_A, wildest_A)) {
+    if (isBetween(current_A, -wildest_A, wildest_A)) {
       state[Held.blind_s] = 0;
     } else {
       flags = Flag.badCurrent;
@@ -123,7 +123,7 @@ export class Guard {
 
   private screenVoltage(): number {
     const { state, settings, voltage_V, current_A, change_A } = this;
-    if (!isWithin(voltage_V, settings.lowest_V, settings.highest_V)) return Flag.badVoltage;
+    if (!isBetween(voltage_V, settings.lowest_V, settings.highest_V)) return Flag.badVoltage;
     if (voltage_V !== state[Held.voltage_V]) {
       state[Held.voltage_V] = voltage_V;
       state[Held.unanswered_V] = 0;
@@ -142,11 +142,11 @@ export class Guard {
     const { state, settings } = this;
     const reading_C = this.temperature_C;
     const held_C = (this.temperature_C = state[Held.temperature_C]);
-    if (!isWithin(reading_C, -60, 150)) return Flag.badTemperature;
+    if (!isBetween(reading_C, -60, 150)) return Flag.badTemperature;
     const allowed_K = JUMP_K + min(JUMP_K_S * this.dt_s, 2 * JUMP_K);
     const isFirst = state[Held.hasTemperature] === 0;
     const isPlausible = isFirst
-      ? isWithin(reading_C, settings.ratings.minDischargeTemperature_C, settings.ratings.maxDischargeTemperature_C)
+      ? isBetween(reading_C, settings.ratings.minDischargeTemperature_C, settings.ratings.maxDischargeTemperature_C)
       : abs(reading_C - held_C) < allowed_K;
     if (!isPlausible) {
       const count = abs(reading_C - state[Held.suspect_C]) < allowed_K ? state[Held.suspectCount] + 1 : 1;

@@ -1,4 +1,4 @@
-import { clamp, isWithin, max, min, square, ZERO_CELSIUS_K } from '../model/math.js';
+import { clamp, isBetween, max, min, square, ZERO_CELSIUS_K } from '../model/math.js';
 import type { Filter } from './filter.js';
 import { Held } from './guard.js';
 import { State } from './kalman.js';
@@ -22,11 +22,11 @@ const RUNGS_TO_1C = 512;
 const SECANT_STEPS = 6;
 /** The rating falls to zero over this span inside each temperature limit. */
 const DERATING_K = 5;
-/** Limits hold for a SoC this many standard deviations on the worse side. */
-const CAUTION = 1.2;
+/** Limits hold for a SoC this many standard deviations on the worse side, and more on a plateau. */
+const CAUTION = 0.9;
 /** Nothing shows where an aged cell's added resistance lies, so this much of it is put at the anode. */
 const ANODE_SHARE = 0.5;
-const PLATING_MARGIN_V = 0.002;
+const PLATING_MARGIN_V = 0.001;
 const SURFACE_MARGIN = 0.001;
 
 /** Where the search in one direction last ended. */
@@ -67,7 +67,7 @@ export class LimitSolver {
     const { result, filter, horizon_s } = this;
     const { port } = filter;
     const x = filter.kalman.mean;
-    if (!filter.memory[Memory.isReady] || !isWithin(horizon_s, 0, 1e7)) {
+    if (!filter.memory[Memory.isReady] || !isBetween(horizon_s, 0, 1e7)) {
       result.discharge_A = result.discharge_W = result.charge_A = result.charge_W = 0;
       result.dischargeBound = result.chargeBound = 'notReady';
       return result;
@@ -108,14 +108,24 @@ export class LimitSolver {
     const rated_A = derating * (isCharge ? settings.maxCharge_A : settings.maxDischarge_A);
     const limit_V = isCharge ? settings.ratings.maxVoltage_V : settings.ratings.minVoltage_V;
 
-    // A SoC worse than estimated would come with a model error that explains the voltage measured,
-    // so the shift tightens the margins inside the cell but leaves today's voltage as it is.
-    // It goes at most halfway to the end of the curve: the end itself would show in the voltage.
     const weakest = isCharge ? this.highestShift : this.lowestShift;
     const soc = x[State.soc] + weakest;
-    const shift = -sign * clamp((isCharge ? 1 - soc : soc) / 2, 0, CAUTION * filter.socSigma);
-    const startSoc = soc + x[State.lag] + shift;
-    const offset_V = x[State.error] - shift * memory[Memory.slope_V];
+    const surfaceSoc = (port.soc = soc + x[State.lag]);
+    port.current_A = sign * 1e-9;
+    model.evaluate();
+    // A SoC worse than estimated would come with a model error that explains the voltage measured, so the shift
+    // tightens the margins but leaves today's voltage as it is. It stops short of the curve's end, which would show.
+    const { socSigma } = filter;
+    const room = 0.8 * min(isCharge ? 1 - soc : soc, port.surfaceRoom);
+    const shift = (port.socSpan = -sign * clamp(room, 1e-9, socSigma * min(CAUTION + 15 * socSigma, 2.5)));
+    const startSoc = surfaceSoc + shift;
+    model.differentiate();
+    const { slope_V } = port;
+    const offset_V = x[State.error] - shift * slope_V;
+    // A long charge, or a long and heavy discharge, leaves the anode uneven, which a lumped model cannot show.
+    const mean_A = held[Held.meanCurrent_A];
+    const anodeMargin_V =
+      PLATING_MARGIN_V + max(max(-mean_A, 0.6 * mean_A - 0.3 * settings.oneC_A), 0) * port.uneven_ohm;
     const growth = max(max(x[State.growth], memory[Memory.meanGrowth]), 0) + this.addedGrowth;
     const added_ohm = growth * port.resistance_ohm;
     const anodeAdded_ohm =
@@ -142,7 +152,7 @@ export class LimitSolver {
 
       let margin_V = sign * (voltage_V - limit_V);
       let bound: Bound = 'voltage';
-      const plating_V = port.anode_V + current_A * anodeAdded_ohm - PLATING_MARGIN_V;
+      const plating_V = port.anode_V + current_A * anodeAdded_ohm - anodeMargin_V;
       if (isCharge && plating_V < margin_V) {
         margin_V = plating_V;
         bound = 'plating';
@@ -167,8 +177,7 @@ export class LimitSolver {
         this.power_W = magnitude_A * voltage_V;
         // The power is that of a mean cell, which stays further from the voltage limit than the weakest.
         if (this.highestShift > 0 && isCharge)
-          this.power_W -=
-            magnitude_A * (weakest * memory[Memory.slope_V] + magnitude_A * this.addedGrowth * port.resistance_ohm);
+          this.power_W -= magnitude_A * (weakest * slope_V + magnitude_A * this.addedGrowth * port.resistance_ohm);
       } else {
         high = rung;
         this.bound = bound;

@@ -9,6 +9,8 @@ import { Memory, OVERRUN } from './memory.js';
 const BUSY_C = 0.03;
 const BUSY_LOAD_C = 0.14;
 const IDLE_LOAD_C = 0.05;
+/** A smaller rise is no evidence of an earlier load. */
+const NOISE_V = 0.003;
 /** For this long after the first sample, the load seen stands in for the load before it. */
 export const INHERITING_S = 400;
 
@@ -51,7 +53,11 @@ export function acquire(filter: Filter): void {
   // An unseen load may have left the surface lagging, though not by much of the depth of discharge.
   const isBusy = abs(port.current_A) > BUSY_C * oneC_A;
   const depth = (memory[Memory.depth] = clamp(1 - surface, 0, 1));
-  P[Cov.pp] += square(min((isBusy ? BUSY_LOAD_C : IDLE_LOAD_C) * oneC_A * port.lag_per_A, 0.12 * depth));
+  let lagSigma = min((isBusy ? BUSY_LOAD_C : IDLE_LOAD_C) * oneC_A * port.lag_per_A, 0.12 * depth);
+  // After a real change, the lag that the model remembers is in doubt too.
+  if (memory[Memory.doubts] > 0)
+    lagSigma += port.lag_per_A * (abs(filter.guard.state[Held.meanCurrent_A]) + BUSY_LOAD_C * oneC_A);
+  P[Cov.pp] += square(min(lagSigma, 0.2));
   memory[Memory.belief] = isBusy ? 0.3 : 0;
   if (memory[Memory.isReady]) memory[Memory.age_s] = INHERITING_S;
 }
@@ -69,7 +75,7 @@ export function inherit(filter: Filter): void {
   const mean_A = guard.state[Held.meanCurrent_A] * (LOAD_MEMORY_S / (age_s + 8) + 0.5);
   const rise_V = x[State.error] + memory[Memory.pull] * slope_V;
   const fullRise_V = 0.1 * (slope_V * port.lag_per_A + port.resistance_ohm / 2) * mean_A;
-  const belief = clamp(memory[Memory.belief] + rise_V / fullRise_V, 0, 1);
+  const belief = clamp(memory[Memory.belief] + (rise_V - (mean_A < 0 ? -NOISE_V : NOISE_V)) / fullRise_V, 0, 1);
   const settled = 0.38 * port.lag_per_A * mean_A;
   const room = 0.74 * (settled > 0 ? memory[Memory.depth] : 1 - memory[Memory.depth]) + 1e-9;
   const change = (belief * settled) / (1 + abs(settled) / room) - memory[Memory.inherited];

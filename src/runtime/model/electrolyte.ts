@@ -1,14 +1,14 @@
 import { ModeBank, type Modes } from './diffusion.js';
-import { arrhenius, THERMAL_V_K } from './math.js';
+import { abs, arrhenius, clamp, max, THERMAL_V_K } from './math.js';
 import type { Port } from './model.js';
 import { between, locate, lookUp, type Grid, type Table } from './table.js';
 
 /**
- * The salt profile follows one number, the load: the current after the modes' lag, over the diffusivity's
+ * The salt profile follows one number, the load: the current after a lag, over the diffusivity's
  * Arrhenius factor. The host tabulates what each load does, so the device needs no logarithm or mesh.
  */
 export interface ElectrolyteSpec extends Grid {
-  /** Rates are per second, at the reference temperature. */
+  /** One mode. Its rate is per second, at the reference temperature. */
   modes: Modes;
   reference_K: number;
   diffusionActivation_K: number;
@@ -23,12 +23,23 @@ export interface ElectrolyteSpec extends Grid {
   positiveRoot: number[];
   /** The part of the ionic resistance between the anode's mean and its separator face. */
   anodeShare: number;
-  /** The steady loads at which salt runs out, on charge (negative) and on discharge. */
+  /** See Port. */
+  uneven_ohm: number;
+  /** The steady load at which salt runs out on charge. It is negative. */
   leastLoad_A: number;
-  mostLoad_A: number;
-  /** `mostLoad_A` over the discharge current that runs salt out in a given time, against that time's square root. */
+  /** One over that load on discharge, and what is added to it late in a discharge, from `lateSoc` down. */
+  evenDrain: number;
+  lateDrain: number;
+  lateSoc: number;
+  /** One over the current that runs salt out in a given time, against that time's square root. */
   drain: Table;
 }
+
+/** The late limit comes in over this much SoC. */
+export const LATE_SPAN = 0.2;
+
+/** The drop across the anode crowds its reaction toward the separator, which lessens that drop. */
+const CROWDING_PER_V = 3;
 
 export class LumpedElectrolyte {
   readonly bank: ModeBank;
@@ -41,6 +52,7 @@ export class LumpedElectrolyte {
   private diffusion = 1;
   private conduction = 1;
   private drain = 0;
+  private steadyDrain = 0;
 
   constructor(private readonly spec: ElectrolyteSpec) {
     this.bank = new ModeBank(spec.modes);
@@ -59,7 +71,10 @@ export class LumpedElectrolyte {
     bank.target = port.current_A / this.diffusion;
   }
 
-  lookAhead(): void {
+  lookAhead(port: Port): void {
+    port.uneven_ohm = this.spec.uneven_ohm / this.diffusion;
+    this.steadyDrain =
+      this.spec.evenDrain + this.spec.lateDrain * clamp((this.spec.lateSoc - port.soc) / LATE_SPAN, 0, 1);
     this.bank.project();
     this.drain = lookUp(this.spec.drain, Math.sqrt(this.bank.elapsed));
   }
@@ -75,10 +90,16 @@ export class LumpedElectrolyte {
     const thermal_V = THERMAL_V_K * this.temperature_K;
     const ohmic_V = (current_A * between(spec.ionic_ohm, knot, share)) / this.conduction;
     this.cell_V = thermal_V * between(spec.junction, knot, share) - ohmic_V;
-    this.anode_V = thermal_V * between(spec.anodeJunction, knot, share) + spec.anodeShare * ohmic_V;
+    const even_V = thermal_V * between(spec.anodeJunction, knot, share) + spec.anodeShare * ohmic_V;
+    this.anode_V = even_V / (1 + abs(even_V) * CROWDING_PER_V);
     this.negativeRoot = between(spec.negativeRoot, knot, share);
     this.positiveRoot = between(spec.positiveRoot, knot, share);
-    port.saltRoom =
-      1 - (current_A < 0 ? load_A / spec.leastLoad_A : (bank.free + this.drain * target_A) / spec.mostLoad_A);
+    if (current_A < 0) {
+      port.saltRoom = 1 - load_A / spec.leastLoad_A;
+    } else {
+      // The present load uses up its share of the steady limit, and a pulse on top of it drains what is left.
+      const used_A = bank.lags[0] * (0.4 + 0.6 * max(bank.lags[0], 0) * this.steadyDrain);
+      port.saltRoom = 1 - used_A * this.steadyDrain - this.drain * (target_A - used_A);
+    }
   }
 }

@@ -1,6 +1,6 @@
 import { ModeBank, SLOWEST_MODE, type Modes } from './diffusion.js';
 import { overpotential_V } from './kinetics.js';
-import { clamp, isWithin } from './math.js';
+import { clamp, isBetween } from './math.js';
 import { Port, type Model } from './model.js';
 import { WALL_V } from './particle.js';
 import { lookUp, valueAt, type Table } from './table.js';
@@ -124,8 +124,8 @@ export class FittedModel implements Model {
     port.slowError_ohm = surfaceAt(spec.slowError_ohm, position, row, warmer);
     port.fastError_ohm = surfaceAt(spec.fastError_ohm, position, row, warmer);
     port.isOutside =
-      !isWithin(temperature_K, covered[0], covered[1]) ||
-      !isWithin(current_A, covered[2], covered[3]) ||
-      !isWithin(soc, covered[4], covered[5]);
+      !isBetween(temperature_K, covered[0], covered[1]) ||
+      !isBetween(current_A, covered[2], covered[3]) ||
+      !isBetween(soc, covered[4], covered[5]);
   }
 }

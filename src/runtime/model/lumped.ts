@@ -51,7 +51,7 @@ export class LumpedModel implements Model {
     this.prepare();
     this.negative.lookAhead();
     this.positive.lookAhead();
-    if (this.electrolyte) this.electrolyte.lookAhead();
+    if (this.electrolyte) this.electrolyte.lookAhead(this.port);
   }
 
   evaluate(): void {

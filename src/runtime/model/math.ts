@@ -29,6 +29,11 @@ export function square(x: number): number {
   return x * x;
 }
 
+/** False for NaN. @inline */
+export function isBetween(x: number, low: number, high: number): boolean {
+  return x >= low && x <= high;
+}
+
 /** False for NaN and for anything that is not a number, such as "3.7" or null. @inline */
 export function isWithin(x: unknown, low: number, high: number): boolean {
   return typeof x === 'number' && x >= low && x <= high;

@@ -23,6 +23,8 @@ export class Port {
   surfaceRoom = 1;
   /** About the share of the salt that is left where it is scarcest. Only meaningful when looking ahead. */
   saltRoom = 1;
+  /** How far below `anode_V` the separator face may fall, per ampere of long charging. */
+  uneven_ohm = 0;
   /** In a parallel group, the most that one cell carries during the interval, over an even share. */
   loadShare = 1;
   /** dV/dSoC at constant current. */

@@ -63,10 +63,13 @@ export abstract class SteppedModel implements Model {
     const parts = clamp(Math.ceil(horizon_s / LONGEST_PART_S), 1, mostParts || 1);
     const drawn = (port.current_A * horizon_s) / this.capacity_As;
     port.loadShare = 1;
-    part.dt_s = horizon_s / parts;
     part.current_A = port.current_A;
     part.temperature_K = port.temperature_K;
     part.soc = port.soc + drawn;
+    // A parallel group shares a new current most unevenly at its first instant.
+    part.dt_s = 0;
+    if (mostParts === MOST_PARTS_AHEAD) this.solve();
+    part.dt_s = horizon_s / parts;
     for (let left = parts - 1; left >= 0; left--) {
       this.solve();
       if (mostParts === 0) return;

@@ -22,7 +22,7 @@ export interface ZonedSpec {
 const MOST_ITERATIONS = 20;
 const CONVERGED_V = 3e-4;
 /** Salt counts as spent when any slice falls to this share of its value at rest. */
-const SPENT_SALT = 0.04;
+const SPENT_SALT = 0.02;
 
 /** The distributed model: zones through each electrode, blends within each zone, and a salt mesh. */
 export class ZonedModel extends SteppedModel implements Member {

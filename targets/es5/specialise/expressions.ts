@@ -127,6 +127,7 @@ function binary(operator: string, left: Value, right: Value): Value {
   const is = (value: Value, number: number): boolean => 'known' in value && value.known === number;
   if (is(right, '+-'.includes(operator) ? 0 : '*/'.includes(operator) ? 1 : NaN)) return left;
   if (operator === '*' && is(left, 1)) return right;
+  if (operator === '/' && is(left, 1)) return { code: `(1 / ${codeOf(right)})` };
   // Without a floating-point unit, a division costs five multiplications.
   if (operator === '/' && 'known' in right) return { code: `(${codeOf(left)} * (1 / ${codeOf(right)}))` };
   return { code: `(${codeOf(left)} ${operator} ${codeOf(right)})` };

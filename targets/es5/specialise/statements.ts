@@ -4,8 +4,8 @@ import { assign, assignVariable, callRoutine, codeOf, evaluate, resolveCall, uns
 import { countAssignments, Frame } from './frame.js';
 import { objectOf, type Call, type Program, type Routine, type Value } from './program.js';
 
-/** A function with less source than this is inlined wherever it is called. */
-const SHORT_FUNCTION = 450;
+/** Such a function is inlined wherever it is called. */
+const isShort = (source: string): boolean => source.length < 450 && !source.includes('for (');
 
 const asStatement = (value: Value): string => ('code' in value ? `${value.code};` : '');
 
@@ -55,7 +55,7 @@ function standing(frame: Frame, node: Expression): [string, Value] {
     return [prelude.map((code) => `${code};`).join(''), value];
   }
   const sites = frame.program.earlier?.callSites.get(frame.program.keyOf(call)) ?? Infinity;
-  const isWorthInlining = sites === 1 || (sites < Infinity && String(call.fn).length < SHORT_FUNCTION);
+  const isWorthInlining = sites === 1 || (sites < Infinity && isShort(String(call.fn)));
   return isWorthInlining ? inline(frame, call) : ['', callRoutine(frame, call)];
 }
 

@@ -1,0 +1,61 @@
+// A specialised step is one long function, and MuJS has room for only 256 values on its whole stack.
+// Most of its variables are in use for a few lines only, so they can take turns with one name.
+import { parse, type FunctionDeclaration, type Identifier, type VariableDeclaration } from 'acorn';
+import { full, simple } from 'acorn-walk';
+import MagicString from 'magic-string';
+
+/** Without loops or closures, a variable is dead before its first mention and after its last. */
+function onlyDeclaration(fn: FunctionDeclaration): VariableDeclaration | undefined {
+  const [first] = fn.body.body;
+  let isStraight = first?.type === 'VariableDeclaration';
+  full(fn.body, (node) => {
+    if (node !== first && /For|While|Function|VariableDeclaration/.test(node.type)) isStraight = false;
+  });
+  return isStraight ? (first as VariableDeclaration) : undefined;
+}
+
+function share(fn: FunctionDeclaration, declaration: VariableDeclaration, text: MagicString, source: string): void {
+  const nameOf = ({ id }: VariableDeclaration['declarations'][number]): string => (id as Identifier).name;
+  const bare = declaration.declarations.filter(({ init }) => !init).map(nameOf);
+  const mentions = new Map<string, Identifier[]>(bare.map((name) => [name, []]));
+  for (const statement of fn.body.body.slice(1)) {
+    full(
+      statement,
+      (node) => void (node.type === 'Identifier' && mentions.get((node as Identifier).name)?.push(node as Identifier)),
+    );
+  }
+  const spans = [...mentions.values()]
+    .filter((nodes) => nodes.length > 0)
+    .map((nodes) => nodes.sort((a, b) => a.start - b.start));
+  const names = bare.toSorted((a, b) => a.length - b.length);
+  const busyUntil: number[] = [];
+  for (const nodes of spans.sort((a, b) => a[0].start - b[0].start)) {
+    const free = busyUntil.findIndex((end) => end < nodes[0].start);
+    const slot = free < 0 ? busyUntil.length : free;
+    busyUntil[slot] = nodes[nodes.length - 1].end;
+    for (const node of nodes) text.overwrite(node.start, node.end, names[slot]);
+  }
+  const initialised = declaration.declarations
+    .filter(({ init }) => init)
+    .map(({ start, end }) => source.slice(start, end));
+  text.overwrite(
+    declaration.start,
+    declaration.end,
+    `var ${[...names.slice(0, busyUntil.length), ...initialised].join()};`,
+  );
+}
+
+/** Only for functions with so many variables that they can only be the specialiser's. */
+const MANY = 24;
+
+export function shareVariables(source: string): string {
+  const text = new MagicString(source);
+  simple(parse(source, { ecmaVersion: 5 }), {
+    FunctionDeclaration(node) {
+      const declaration = onlyDeclaration(node as FunctionDeclaration);
+      const bareCount = declaration?.declarations.filter(({ init }) => !init).length ?? 0;
+      if (bareCount > MANY) share(node as FunctionDeclaration, declaration!, text, source);
+    },
+  });
+  return text.toString();
+}

@@ -1,0 +1,96 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { z } from 'zod';
+import { fileError, InputError } from '../../src/files/errors.js';
+import { readJson } from '../../src/files/json.js';
+import { checkVersion, validate } from '../../src/files/validate.js';
+import { fieldsSchema } from '../fields.js';
+import { batterySchema } from '../live-battery.js';
+
+const CONFIG_VERSION = 1;
+
+/** No message here repeats the address, which may hold a password. */
+const brokerUrl = z
+  .string()
+  .refine(
+    (url) => !url.includes('@'),
+    'it holds credentials. Put them in SHELLGAUGE_MQTT_USERNAME and SHELLGAUGE_MQTT_PASSWORD.',
+  )
+  .refine(
+    (url) => /^(mqtts?|wss?):\/\/./.test(url) && URL.canParse(url),
+    'it is no broker address. Write mqtt://HOST or mqtts://HOST:8883.',
+  );
+
+const configSchema = z.strictObject({
+  format: z.literal('shellgauge-gateway'),
+  version: z.literal(CONFIG_VERSION),
+  broker: z.strictObject({
+    url: brokerUrl,
+    caFile: z.string().optional(),
+    certFile: z.string().optional(),
+    keyFile: z.string().optional(),
+  }),
+  input: z
+    .strictObject({
+      topic: z
+        .string()
+        .regex(
+          /^[^#+]*((?<=^|\/)\+(?=\/|$)[^#+]*)?$/,
+          "expected a topic with at most one +, which stands for the battery's name",
+        )
+        .optional(),
+      serial: z
+        .strictObject({
+          path: z.string(),
+          baud: z.int().positive().default(115200),
+          columns: z.array(z.string()).optional(),
+        })
+        .optional(),
+      nameField: z.string().optional(),
+    })
+    .refine(
+      ({ topic, serial }) => (topic === undefined) !== (serial === undefined),
+      'it needs either a topic or a serial line. Give one.',
+    ),
+  fields: fieldsSchema,
+  battery: batterySchema,
+  outputPrefix: z
+    .string()
+    .regex(/^[^#+$\0][^#+\0]*$/, 'expected a topic without wildcards')
+    .default('shellgauge'),
+  stateFile: z.string(),
+  save_s: z.number().min(0.05).default(30),
+  maxBatteries: z.int().min(1).max(100_000).default(1024),
+  maxMessage_B: z
+    .int()
+    .min(64)
+    .max(2 ** 20)
+    .default(16384),
+});
+export type GatewayConfig = z.infer<typeof configSchema>;
+
+/** Files that it names are found from its own folder. */
+export async function loadConfig(path: string): Promise<GatewayConfig> {
+  const data = await readJson(path);
+  checkVersion(data, CONFIG_VERSION, path);
+  const config = validate(configSchema, data, path);
+  const near = (file: string): string => resolve(dirname(path), file);
+  const { broker, battery } = config;
+  if (existsSync(near(battery.cell))) battery.cell = near(battery.cell);
+  config.stateFile = near(config.stateFile);
+  for (const key of ['caFile', 'certFile', 'keyFile'] as const) broker[key] &&= near(broker[key]);
+  if ((broker.caFile ?? broker.certFile) && !/^(mqtts|wss):/.test(broker.url)) {
+    throw new InputError(
+      `${path}: broker.url: certificates are given, but the address is not encrypted. Write mqtts://.`,
+    );
+  }
+  return config;
+}
+
+export function readCertificate(path: string | undefined): Buffer | undefined {
+  try {
+    return path === undefined ? undefined : readFileSync(path);
+  } catch (error) {
+    throw fileError(path!, 'read', error);
+  }
+}

@@ -1,0 +1,101 @@
+// The gateway's batteries: messages in, reports out.
+import { valueAt } from '../fields.js';
+import { now_s, savedOf, type BatteryKind, type Saved } from '../live-battery.js';
+import type { Report, Session, SessionState } from '../session.js';
+import type { GatewayConfig } from './config.js';
+import { keepRefused, readStore, writeStore } from './store.js';
+
+/** A name becomes one level of a topic, so it may hold no separator or wildcard. */
+const NAME = /^[\w.:@-]{1,64}$/;
+
+export type DropReason = 'tooLarge' | 'unreadable' | 'badName' | 'noSample' | 'tooManyBatteries' | 'retained';
+
+export class Fleet {
+  readonly dropped: Partial<Record<DropReason, number>> = {};
+  samples = 0;
+  private readonly batteries = new Map<string, { session: Session; published?: SessionState }>();
+  private savedSamples = 0;
+
+  constructor(
+    private readonly config: GatewayConfig,
+    private readonly kind: BatteryKind,
+    private readonly publish: (name: string, report: Report, isChange: boolean) => void,
+    private readonly log: (line: string) => void,
+  ) {
+    for (const [name, saved] of readStore(config.stateFile, log)) if (NAME.test(name)) this.add(name, saved);
+    // A folder that cannot be written is found now, not at the first save.
+    this.write();
+  }
+
+  get size(): number {
+    return this.batteries.size;
+  }
+
+  /** The first of each kind is logged, and all are counted. */
+  drop(reason: DropReason, detail: string): void {
+    if (!this.dropped[reason]) this.log(`Dropped a message: ${detail}. Others like it are only counted.`);
+    this.dropped[reason] = (this.dropped[reason] ?? 0) + 1;
+  }
+
+  receive(topicName: string | undefined, text: string | Buffer, decode: (text: string) => unknown): void {
+    const { maxMessage_B, maxBatteries, input } = this.config;
+    if (text.length > maxMessage_B) return this.drop('tooLarge', `it is over maxMessage_B, ${maxMessage_B} bytes`);
+    let message: unknown;
+    try {
+      message = decode(text.toString());
+    } catch {
+      return this.drop('unreadable', 'it is not JSON, or not the columns given');
+    }
+    const given = input.nameField === undefined ? (topicName ?? 'battery') : valueAt(message, input.nameField);
+    const name = typeof given === 'string' || typeof given === 'number' ? String(given) : '';
+    if (!NAME.test(name)) return this.drop('badName', "the battery's name is not 1 to 64 letters, digits or _ . : @ -");
+    const sample = this.kind.read(message);
+    if (typeof sample === 'string') return this.drop('noSample', sample);
+    if (!this.batteries.has(name) && this.size >= maxBatteries)
+      return this.drop('tooManyBatteries', `maxBatteries is ${maxBatteries}`);
+    this.kind.feed((this.batteries.get(name) ?? this.add(name)).session, sample);
+    this.samples++;
+    this.announce(name, true);
+  }
+
+  /** Publishes each battery whose state has changed, or with `isForced` every one. */
+  announceAll(isForced: boolean): void {
+    for (const [name, battery] of this.batteries) {
+      if (isForced) battery.published = undefined;
+      this.announce(name, false);
+    }
+  }
+
+  /** No limit outlives the gateway: a subscriber that misses the will still reads zero. */
+  announceStale(): void {
+    for (const [name, { session }] of this.batteries) this.publish(name, session.report(Infinity), true);
+  }
+
+  save(): void {
+    if (this.samples !== this.savedSamples) this.write();
+    this.savedSamples = this.samples;
+  }
+
+  private write(): void {
+    writeStore(
+      this.config.stateFile,
+      [...this.batteries].map(([name, { session }]) => [name, savedOf(session)]),
+    );
+  }
+
+  private add(name: string, saved?: Saved): { session: Session } {
+    const refused = (reason: string): void =>
+      this.log(`${name}: ${reason}. It starts afresh; the old state is kept in ${keepRefused(this.config.stateFile)}.`);
+    const battery = { session: this.kind.open(saved, refused) };
+    this.batteries.set(name, battery);
+    return battery;
+  }
+
+  private announce(name: string, isNew: boolean): void {
+    const battery = this.batteries.get(name)!;
+    const state = battery.session.state(now_s());
+    if (isNew || state !== battery.published)
+      this.publish(name, battery.session.report(now_s()), state !== battery.published);
+    battery.published = state;
+  }
+}

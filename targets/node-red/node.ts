@@ -1,0 +1,115 @@
+// The Node-RED node's behaviour. shellgauge.cjs registers it, and shellgauge.html is its editor form.
+import { messageOf } from '../../src/files/errors.js';
+import { writeAtomically } from '../../src/files/output.js';
+import { validate } from '../../src/files/validate.js';
+import { existsSync, readFileSync } from 'node:fs';
+import { fieldsSchema } from '../fields.js';
+import { BatteryKind, batterySchema, now_s, savedOf, savedSchema, type Saved } from '../live-battery.js';
+import type { Report, Session } from '../session.js';
+
+/** The form's values, which are all text. */
+export type Form = Record<string, string | undefined>;
+
+export interface Host {
+  send(message: object): void;
+  status(status: { fill: string; shape: string; text: string }): void;
+  warn(text: string): void;
+}
+
+const SAVE_MS = 60_000;
+const WATCH_MS = 500;
+
+function settingsOf(form: Form) {
+  const number = (key: string): number | undefined =>
+    String(form[key] ?? '').trim() === '' ? undefined : Number(form[key]);
+  const field = (key: string) =>
+    form[`${key}Field`] ? { name: form[`${key}Field`], unit: form[`${key}Unit`] || undefined } : undefined;
+  const numbers = ['series', 'parallel', 'maxDischarge_A', 'maxCharge_A', 'horizon_s', 'stale_s'].map((key) => [
+    key,
+    number(key),
+  ]);
+  const fields = ['current', 'voltage', 'temperature', 'cells', 'time'].map((key) => [key, field(key)]);
+  return [
+    validate(batterySchema, { cell: form.cell, readings: form.readings, ...Object.fromEntries(numbers) }, 'settings'),
+    validate(fieldsSchema, { currentSign: form.currentSign, ...Object.fromEntries(fields) }, 'settings'),
+  ] as const;
+}
+
+function statusOf({ state, soc, soc_sigma }: Report): Parameters<Host['status']>[0] {
+  if (state === 'ok')
+    return { fill: 'green', shape: 'dot', text: `${(100 * soc!).toFixed(1)} ± ${(300 * soc_sigma!).toFixed(1)} %` };
+  return {
+    fill: state === 'stale' ? 'red' : 'yellow',
+    shape: 'ring',
+    text: state === 'stale' ? 'stale input' : 'waiting for a good sample',
+  };
+}
+
+export class GaugeNode {
+  private readonly session: Session;
+  private readonly timers: NodeJS.Timeout[];
+  private state = '';
+  private isUnsaved = false;
+
+  private constructor(
+    private readonly kind: BatteryKind,
+    private readonly host: Host,
+    private readonly statePath: string,
+  ) {
+    this.session = kind.open(this.readSaved(), (reason) => host.warn(`${reason}; starting afresh`));
+    this.timers = [setInterval(() => this.watch(), WATCH_MS), setInterval(() => this.save(), SAVE_MS)];
+    host.status(statusOf(this.session.report(now_s())));
+  }
+
+  /** The state is kept in a file of its own, since Node-RED's default context does not survive a restart. */
+  static async start(form: Form, host: Host, statePath: string): Promise<GaugeNode> {
+    return new GaugeNode(await BatteryKind.load(...settingsOf(form)), host, statePath);
+  }
+
+  /** Returns the report for a message's payload. Throws if it is no sample. */
+  receive(payload: unknown): Report {
+    const sample = this.kind.read(typeof payload === 'string' ? JSON.parse(payload) : payload);
+    if (typeof sample === 'string')
+      throw new Error(`msg.payload: ${sample}. Check the field names in the node's settings.`);
+    this.kind.feed(this.session, sample);
+    this.isUnsaved = true;
+    return this.report();
+  }
+
+  close(): void {
+    this.timers.forEach(clearInterval);
+    this.save();
+  }
+
+  private report(): Report {
+    const report = this.session.report(now_s());
+    this.state = report.state;
+    this.host.status(statusOf(report));
+    return report;
+  }
+
+  /** Zero limits go out unasked, at the start and when the input stops. */
+  private watch(): void {
+    if (this.session.state(now_s()) !== this.state) this.host.send({ payload: this.report() });
+  }
+
+  private readSaved(): Saved | undefined {
+    try {
+      return existsSync(this.statePath)
+        ? savedSchema.parse(JSON.parse(readFileSync(this.statePath, 'utf8')))
+        : undefined;
+    } catch {
+      this.host.warn(`${this.statePath} is damaged; starting afresh`);
+      return undefined;
+    }
+  }
+
+  private save(): void {
+    try {
+      if (this.isUnsaved) writeAtomically(this.statePath, JSON.stringify({ version: 1, ...savedOf(this.session) }));
+      this.isUnsaved = false;
+    } catch (error) {
+      this.host.warn(messageOf(error));
+    }
+  }
+}
