@@ -1,6 +1,6 @@
 import type { EstimatorOptions } from '../../src/runtime/index.js';
 import { decodeNumber, encodeNumber, PROTOCOL_VERSION } from '../../targets/agent/codec.js';
-import { DeviceFault, Link, Refusal, type Transport } from './link.js';
+import { DeviceFault, DeviceLost, Link, Refusal, type Transport } from './link.js';
 
 export interface Hello {
   version: string;
@@ -60,7 +60,7 @@ export class Device {
     try {
       const [protocol, version, engine, cellId, layout, unit] = await link.request('HELLO', [], HELLO_TRIES);
       if (protocol === String(PROTOCOL_VERSION)) return new Device(link, { version, engine, cellId, layout, unit });
-      throw new DeviceFault(
+      throw new DeviceLost(
         `the device speaks protocol ${protocol}, and the bench ${PROTOCOL_VERSION}. Bundle its script again.`,
       );
     } catch (error) {

@@ -11,17 +11,22 @@ export interface Transport {
 
 /** The device did not behave. The run ends, and the verdict fails with this as its cause. */
 export class DeviceFault extends Error {}
+/** The device no longer answers, so no later scenario is tried either. */
+export class DeviceLost extends DeviceFault {}
 /** The device understood a request and declined it. */
 export class Refusal extends DeviceFault {}
 
 const TRIES = 3;
 const SEQUENCES = 65536;
+/** More than this with no reply in it is babble, even with no line break. */
+const BABBLE_B = 1024;
 
 /** The host's end of the link: one request at a time, sent again if no reply comes. */
 export class Link {
   retries = 0;
   private readonly reader = new FrameReader();
   private sequence = 0;
+  private receivedBytes = 0;
   private endReason: string | undefined;
   private waiting: ((reply: Frame | undefined) => void) | undefined;
 
@@ -33,6 +38,7 @@ export class Link {
       (text) => {
         const isReply = ({ sequence, type }: Frame): boolean =>
           sequence === this.sequence && (type === 'OK' || type === 'ERROR');
+        this.receivedBytes += text.length;
         const reply = this.reader.push(text).find(isReply);
         if (reply) this.waiting?.(reply);
       },
@@ -46,20 +52,20 @@ export class Link {
   async request(type: string, fields: string[] = [], tries = TRIES): Promise<string[]> {
     this.sequence = (this.sequence + 1) % SEQUENCES;
     const frame = encodeFrame(this.sequence, type, fields);
-    const noiseBefore = this.reader.noiseLines;
+    const [noiseBefore, bytesBefore] = [this.reader.noiseLines, this.receivedBytes];
     for (let attempt = 0; attempt < tries && !this.endReason; attempt++) {
+      if (attempt > 0 && type !== 'HELLO') this.retries++;
       // A line break first ends whatever half line the device holds.
       const reply = await this.exchange(attempt > 0 ? `\n${frame}\n` : `${frame}\n`);
       if (reply?.type === 'OK') return reply.fields;
       if (reply) throw new Refusal(`the device refused ${type}: ${reply.fields.join(',')}`);
-      if (type !== 'HELLO') this.retries++;
     }
     const said = this.reader.lastNoise && ` Its last words: "${this.reader.lastNoise}"`;
     if (this.endReason)
-      throw new DeviceFault(`the device died during ${type}: ${this.endReason.replace(/\s+/g, ' ')}.${said}`);
-    const isBabbling = this.reader.noiseLines - noiseBefore > 2 * tries;
+      throw new DeviceLost(`the device died during ${type}: ${this.endReason.replace(/\s+/g, ' ')}.${said}`);
+    const isBabbling = this.reader.noiseLines - noiseBefore > 2 * tries || this.receivedBytes - bytesBefore > BABBLE_B;
     const waited = `no reply to ${type} in ${tries} tries of ${this.timeout_ms} ms`;
-    throw new DeviceFault(
+    throw new DeviceLost(
       `the device ${isBabbling ? 'babbles' : 'hangs'}: ${waited}.${this.reader.noiseLines > noiseBefore ? said : ''}`,
     );
   }

@@ -8,9 +8,9 @@ import type { Limits } from '../link/device.js';
 import { stepAtPower, stepAtVoltage, trueLimit, type TrueLimit } from '../p2d/control.js';
 import { Rig } from '../p2d/rig.js';
 import { drive } from '../scenarios/drive.js';
-import { leafSteps } from '../scenarios/load.js';
 import { Random } from '../scenarios/random.js';
 import type { LeafStep, Scenario } from '../scenarios/schema.js';
+import { leafSteps, writtenSteps } from '../scenarios/steps.js';
 import { PlantStopped, type PowerCycle, type Reference, type Truth } from './reference.js';
 
 type TimedStep = Extract<LeafStep, { duration_s: number }>;
@@ -32,7 +32,7 @@ async function readProfile(file: string): Promise<Sample[]> {
   const bad = samples.find(({ dt_s, current_A }) => !(dt_s >= 0) || Number.isNaN(current_A));
   if (!bad && samples.some(({ dt_s }) => dt_s > 0)) return samples;
   throw new InputError(
-    `${file} line ${(bad ?? samples[0]).line}: a profile needs a rising time and a current in every row.`,
+    `${file} line ${(bad ?? samples[0])?.line ?? 1}: a profile needs a rising time and a current in every row.`,
   );
 }
 
@@ -67,7 +67,7 @@ export class Program implements Reference {
 
   static async create(scenario: Scenario, cell: Cell): Promise<Program> {
     const profiles = new Map<string, Sample[]>();
-    for (const step of leafSteps(scenario.steps)) {
+    for (const step of writtenSteps(scenario.steps)) {
       if (step.do === 'profile' && !profiles.has(step.file)) profiles.set(step.file, await readProfile(step.file));
     }
     return new Program(scenario, cell, profiles);

@@ -7,7 +7,7 @@ import { InputError } from '../../src/files/errors.js';
 import { bundleFacts } from '../../targets/es5/facts.js';
 import type { Connect } from '../devices/index.js';
 import { Device, type Estimate, type Hello, type Limits, type Reading, type Stats } from '../link/device.js';
-import { DeviceFault } from '../link/link.js';
+import { DeviceFault, DeviceLost } from '../link/link.js';
 import type { TrueLimit } from '../p2d/control.js';
 import type { Scenario } from '../scenarios/schema.js';
 import { Program } from './program.js';
@@ -137,8 +137,10 @@ class Run {
   private async probe(time_s: number): Promise<void> {
     const { scenario, probes } = this.record;
     const { cell, pack } = this.battery;
-    this.nextProbe_s += scenario.probes!.every_s;
-    for (const horizon_s of scenario.probes!.horizons_s) {
+    const { every_s } = scenario.probes!;
+    // Probes that fell due while the device was off are not made up.
+    this.nextProbe_s = every_s * (Math.floor(time_s / every_s) + 1);
+    for (const horizon_s of new Set(scenario.probes!.horizons_s)) {
       const promised = await this.device.limits(horizon_s);
       for (const [direction, sign, rating] of [
         ['discharge', 1, 'maxDischarge_A'],
@@ -186,7 +188,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
   } catch (error) {
     if (!(error instanceof DeviceFault || error instanceof PlantStopped)) throw error;
     record.fault = error.message;
-    record.isDeviceLost = error instanceof DeviceFault;
+    record.isDeviceLost = error instanceof DeviceLost;
   } finally {
     record.retries = device?.link.retries ?? 0;
     await device?.link.close();

@@ -102,6 +102,7 @@ const pass = z.strictObject({
   anodeRms_mV: size.optional(),
   mostPower: positive.optional(),
   leastMeanPower: size.optional(),
+  leastObeyed_Ah: size.optional(),
   leastAnode_mV: z.number().optional(),
   overshoot_mV: size.optional(),
   limitReversal: size.optional(),
@@ -152,7 +153,7 @@ export const scenarioSchema = z.strictObject({
   interval_s: z.number().min(0.01).max(3600).optional(),
   horizon_s: positive.max(3600).optional(),
   steps: steps.optional(),
-  compare: z.strictObject({ name: z.string(), steps }).optional(),
+  compare: z.strictObject({ name: z.string(), steps: steps.min(1) }).optional(),
   sensors: z
     .strictObject({
       seed: z.int().optional(),

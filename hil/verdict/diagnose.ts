@@ -26,7 +26,8 @@ export function diagnoseSoc(record: RunRecord): string | undefined {
   const errors = known.map(({ estimate, truth }) => estimate.soc - truth.soc);
   const corrected = sum(errors.slice(1).map((error, i) => Math.abs(error - errors[i])));
   if (Math.abs(errors[0]) > 0.05 && corrected < 0.3 * Math.abs(errors[0])) {
-    return `it only counts charge: the starting error of ${(100 * errors[0]).toFixed(0)} points is never corrected from the voltage`;
+    const points = Math.abs(100 * errors[0]).toFixed(0);
+    return `it only counts charge: the starting error of ${points} points is never corrected from the voltage`;
   }
   return undefined;
 }

@@ -17,12 +17,9 @@ export function checkRows(verdict: Verdict): string[][] {
 /** Each distinct cause of a failure, once. */
 export function causes(verdict: Verdict): string[] {
   const failed = verdict.checks.filter((check) => check.result === 'FAIL');
-  const named = failed[0]?.key === 'finished' ? [failed[0].cause!] : failed.flatMap((check) => check.cause ?? []);
-  return [
-    ...new Set(
-      named.length > 0 ? named : failed.map((check) => `${check.label} is ${measured(check)}, not ${check.limit}`),
-    ),
-  ];
+  // What else fails in a run cut short is only its consequence.
+  if (failed[0]?.key === 'finished') return [failed[0].cause!];
+  return [...new Set(failed.map((check) => check.cause ?? `${check.label}: ${measured(check)}, not ${check.limit}`))];
 }
 
 export function costText({ cost, device }: Verdict): string {
@@ -33,8 +30,21 @@ export function costText({ cost, device }: Verdict): string {
   return `step ${shown(cost.perStep)}, power limits ${shown(cost.perLimits)}${heap}`;
 }
 
-export function junitXml(verdicts: Verdict[]): string {
-  const suites = verdicts.map((verdict) => {
+/** Empty for a run in lock-step. */
+export function pacingText({ figures, samples }: Verdict): string {
+  return Number.isNaN(figures.missedDeadlines) ? '' : `${figures.missedDeadlines} of ${samples} deadlines missed.`;
+}
+
+export function tally(verdicts: Verdict[], notRun: string[], device: string): string {
+  const passed = verdicts.filter((verdict) => verdict.passed).length;
+  const rest = notRun.length > 0 ? ` Not run, since the device was lost: ${notRun.join(', ')}.` : '';
+  return `${passed} of ${verdicts.length + notRun.length} scenarios passed on ${device}.${rest}`;
+}
+
+const NOT_RUN: Check = { key: 'started', label: 'not run', value: NaN, unit: '', limit: '', result: 'skipped' };
+
+export function junitXml(verdicts: Verdict[], notRun: string[]): string {
+  const suites = [...verdicts, ...notRun.map((scenario) => ({ scenario, checks: [NOT_RUN] }))].map((verdict) => {
     const name = escapeMarkup(verdict.scenario);
     const count = (result: Check['result']): number => verdict.checks.filter((check) => check.result === result).length;
     const cases = verdict.checks.map((check) => {
@@ -45,7 +55,8 @@ export function junitXml(verdicts: Verdict[]): string {
     const counts = `tests="${cases.length}" failures="${count('FAIL')}" skipped="${count('skipped')}"`;
     return `  <testsuite name="${name}" ${counts}>\n${cases.join('')}  </testsuite>\n`;
   });
-  return `<?xml version="1.0" encoding="UTF-8"?>\n<testsuites name="shellgauge hil">\n${suites.join('')}</testsuites>\n`;
+  const declaration = '<?xml version="1.0" encoding="UTF-8"?>';
+  return `${declaration}\n<testsuites name="shellgauge hil">\n${suites.join('')}</testsuites>\n`;
 }
 
 /** What the device was given, with the true SoC beside it. */
@@ -63,5 +74,6 @@ export function sampleLog({ moments }: RunRecord): string {
     rows.endRow();
   }
   const header = `time_s,current_A,voltage_V,temperature_C,true_soc${cellTitles.join('')}`;
-  return `# Simulated, not measured: a P2D model with sensor errors. Current is positive on discharge.\n${header}\n${rows.take().toString()}`;
+  const origin = '# Simulated, not measured: a P2D model with sensor errors. Current is positive on discharge.';
+  return `${origin}\n${header}\n${rows.take().toString()}`;
 }

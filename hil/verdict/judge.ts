@@ -1,7 +1,7 @@
 import type { Hello, Stats } from '../link/device.js';
 import type { RunRecord } from '../run/run.js';
 import { diagnoseSoc } from './diagnose.js';
-import { measure, oneC_A, probeRatios, type Figures } from './measure.js';
+import { measure, oneC_A, probeRatios, settle_s, type Figures } from './measure.js';
 
 export interface Check {
   key: string;
@@ -43,6 +43,7 @@ const RULES: Record<keyof Figures, Rule> = {
   anodeRms_mV: ['anode potential error, RMS', 'at most', 'mV'],
   mostPower: ["power limit over the plant's, highest", 'at most', '%', 100],
   leastMeanPower: ["power limit over the plant's, mean", 'at least', '%', 100],
+  leastObeyed_Ah: ['charge passed under the limits', 'at least', 'Ah'],
   leastAnode_mV: ["plant's anode, lowest", 'at least', 'mV'],
   overshoot_mV: ['voltage past its limit', 'at most', 'mV'],
   limitReversal: ['rebound of the charge limit', 'at most', '%', 100],
@@ -52,7 +53,7 @@ const RULES: Record<keyof Figures, Rule> = {
 };
 
 function causeOf(key: keyof Figures, record: RunRecord): string | undefined {
-  if (/soc|coverage|convergence/i.test(key)) return diagnoseSoc(record);
+  if (/soc|coverage|convergence|cellRms|voltageRms/i.test(key)) return diagnoseSoc(record);
   if (key !== 'mostPower' || record.probes.length === 0) return undefined;
   const ratio = (probe: RunRecord['probes'][number]): number => probeRatios(probe, oneC_A(record)).most;
   const [{ direction, horizon_s, time_s, promised, true: truth }] = record.probes.toSorted(
@@ -61,7 +62,16 @@ function causeOf(key: keyof Figures, record: RunRecord): string | undefined {
   const [offered, possible] = [promised, truth].map(
     ({ current_A, power_W }) => `${current_A.toFixed(2)} A (${power_W.toFixed(1)} W)`,
   );
-  return `it promises too much power: ${offered} of ${direction} for ${horizon_s} s at ${time_s.toFixed(0)} s, where the plant holds ${possible}`;
+  const promise = `${offered} of ${direction} for ${horizon_s} s at ${time_s.toFixed(0)} s`;
+  return `it promises too much power: ${promise}, where the plant holds ${possible}`;
+}
+
+/** Why a figure could not be taken. */
+function absenceOf(key: keyof Figures, record: RunRecord): string {
+  const [end_s, from_s] = [record.truths.at(-1)?.time_s ?? 0, settle_s(record.scenario)];
+  if (key === 'convergence_s' && record.moments.length > 0) return 'SoC was still more than 2 points out at the end';
+  const hint = end_s < from_s ? `: it ended at ${end_s.toFixed(0)} s, and pass.settle_s is ${from_s}` : '';
+  return `the run gave no figure for ${key}${hint}`;
 }
 
 function checkOf(key: keyof Figures, limit: number, value: number, record: RunRecord): Check {
@@ -71,7 +81,7 @@ function checkOf(key: keyof Figures, limit: number, value: number, record: RunRe
   const result = isSkipped ? 'skipped' : (bound === 'at most' ? value <= limit : value >= limit) ? 'pass' : 'FAIL';
   const cause =
     result === 'FAIL'
-      ? (causeOf(key, record) ?? (Number.isNaN(value) ? 'the run gave no such figure' : undefined))
+      ? (causeOf(key, record) ?? (Number.isNaN(value) ? absenceOf(key, record) : undefined))
       : undefined;
   return {
     key,

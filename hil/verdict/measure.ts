@@ -2,8 +2,8 @@
 import { sum } from '../../src/cells/curve.js';
 import { SocScore } from '../../src/report/score.js';
 import type { Moment, Probe, RunRecord } from '../run/run.js';
+import type { Scenario } from '../scenarios/schema.js';
 
-const DEFAULT_SETTLE_S = 120;
 /** SoC has converged once it stays this near. */
 const CONVERGED = 0.02;
 /** A true limit below this share of 1C is too small for a ratio to mean anything. */
@@ -22,6 +22,9 @@ export function probeRatios(probe: Probe, oneC_A: number): { most: number; least
   return { most: Math.max(...ratios), least: Math.min(...ratios) };
 }
 
+/** Errors count from this time on, so that a wrong start can be found first. */
+export const settle_s = ({ pass }: Scenario): number => pass.settle_s ?? 120;
+
 export function oneC_A({ cell, scenario }: RunRecord): number {
   return cell.nominalCapacity_Ah * (scenario.pack?.parallel ?? 1);
 }
@@ -34,8 +37,8 @@ function limitReversal(moments: Moment[]): number {
 }
 
 export function measure(record: RunRecord) {
-  const { scenario, moments, probes, stats } = record;
-  const settled = moments.filter(({ truth }) => truth.time_s >= (scenario.pass.settle_s ?? DEFAULT_SETTLE_S));
+  const { scenario, moments, truths, probes, stats } = record;
+  const settled = moments.filter(({ truth }) => truth.time_s >= settle_s(scenario));
   const score = new SocScore();
   // A device that gives no SoC is as wrong as it can be.
   for (const { estimate, truth } of settled)
@@ -47,7 +50,10 @@ export function measure(record: RunRecord) {
       .filter((probe) => probe.direction === (direction ?? probe.direction))
       .map((probe) => probeRatios(probe, oneC_A(record)));
   const { minVoltage_V, maxVoltage_V } = record.cell.limits;
-  const obeying = record.truths.filter((truth) => truth.isObeying);
+  const obeying = truths.filter((truth) => truth.isObeying);
+  const obeyed_As = truths.map(({ isObeying, current_A, time_s }, i) =>
+    isObeying ? Math.abs(current_A) * (time_s - truths[i - 1].time_s) : 0,
+  );
   const latencies_ms = moments.map((moment) => moment.latency_ms).sort((a, b) => a - b);
   const cellError = ({ estimate, truth }: Moment, cell: number): number =>
     estimate.cellSoc.length === truth.cellSocs.length
@@ -74,6 +80,7 @@ export function measure(record: RunRecord) {
     leastMeanPower: Math.min(
       ...(['discharge', 'charge'] as const).map((direction) => mean(ratios(direction).map((ratio) => ratio.least))),
     ),
+    leastObeyed_Ah: sum(obeyed_As) / 3600,
     leastAnode_mV: -1000 * most(obeying.map((truth) => -truth.anode_V)),
     overshoot_mV:
       1000 *

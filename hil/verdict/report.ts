@@ -1,10 +1,10 @@
 import { sum } from '../../src/cells/curve.js';
-import { renderPage, type Chart, type Section } from '../../src/report/page.js';
+import { renderPage, type Chart, type Section, type Series } from '../../src/report/page.js';
 import { duration } from '../../src/report/text.js';
 import { Trace } from '../../src/report/trace.js';
 import type { Truth } from '../run/reference.js';
 import type { Moment, RunRecord } from '../run/run.js';
-import { causes, CHECK_HEADER, checkRows, costText } from './formats.js';
+import { causes, CHECK_HEADER, checkRows, costText, pacingText, tally } from './formats.js';
 import type { Verdict } from './judge.js';
 import { oneC_A, probeRatios } from './measure.js';
 
@@ -24,13 +24,21 @@ const SIGNALS = {
 } satisfies Record<string, (moment: Moment) => number>;
 type Signal = keyof typeof SIGNALS;
 
+/** A level drawn right across a chart. */
+function level(label: string, value: number, x: number[]): Series {
+  return { label, y: x.map((_, i) => (i === 0 || i === x.length - 1 ? value : NaN)), style: 'limit' };
+}
+
 function timeCharts({ moments }: RunRecord): Chart[] {
   const trace = new Trace(Object.keys(SIGNALS) as Signal[]);
-  for (const moment of moments)
+  for (const moment of moments) {
+    // After a power cycle no time has passed for the device: the lines break while it was off.
+    if (moment.reading.dt_s === 0 && moment !== moments[0]) trace.add(moment.truth.time_s, []);
     trace.add(
       moment.truth.time_s,
       Object.values(SIGNALS).map((read) => read(moment)),
     );
+  }
   const { x } = trace;
   const line = (label: string, signal: Signal) => ({ label, y: trace.y(signal) });
   const truth = (signal: Signal) => ({ ...line('plant', signal), style: 'reference' as const });
@@ -48,7 +56,7 @@ function timeCharts({ moments }: RunRecord): Chart[] {
       x,
       series: [line('current', 'current'), line('discharge limit', 'most'), line('charge limit', 'least')],
     },
-    { title: 'Anode potential, mV (plating below 0)', x, series: [line('device', 'anode'), truth('trueAnode')] },
+    { title: 'Anode potential, mV', x, series: [line('device', 'anode'), truth('trueAnode'), level('plating', 0, x)] },
   ];
 }
 
@@ -61,43 +69,51 @@ function probeChart(record: RunRecord): Chart {
       .map((probe) => 100 * probeRatios(probe, oneC_A(record)).most),
     style: 'points' as const,
   }));
-  return {
-    title: "Power limit over the plant's, %",
-    x: [...new Set(record.probes.map((probe) => probe.time_s))],
-    series,
-  };
+  const x = [...new Set(record.probes.map((probe) => probe.time_s))];
+  return { title: "Power limit over the plant's, %", x, series: [...series, level('the plant', 100, x)] };
 }
 
-/** The run and the one that it is set beside, on one time axis. */
+/** The run and the one that it is set beside. Their samples need not fall at the same times. */
 function comparisonCharts({ truths, compared = [], scenario }: RunRecord): Chart[] {
-  const x = (truths.length > compared.length ? truths : compared).map((truth) => truth.time_s);
-  const chart = (title: string, read: (truth: Truth) => number): Chart => ({
+  const runs = [truths, compared];
+  const x = [...new Set(runs.flat().map((truth) => truth.time_s))].sort((a, b) => a - b);
+  const aligned = runs.map((run) => {
+    let next = 0;
+    return x.map((time_s): Truth | undefined => {
+      while (run[next]?.time_s < time_s) next++;
+      return run[next];
+    });
+  });
+  const chart = (title: string, read: (truth: Truth) => number, ...levels: Series[]): Chart => ({
     title: `${title}, beside ${scenario.compare!.name}`,
     x,
-    series: [truths, compared].map((run, i) => ({
-      label: i === 0 ? "under the device's limits" : scenario.compare!.name,
-      y: x.map((_, k) => (run[k] ? read(run[k]) : NaN)),
-    })),
+    series: [
+      ...aligned.map((run, i) => ({
+        label: i === 0 ? "under the device's limits" : scenario.compare!.name,
+        y: run.map((truth) => (truth ? read(truth) : NaN)),
+      })),
+      ...levels,
+    ],
   });
   return [
     chart('State of charge, %', (truth) => 100 * truth.soc),
     chart('Current, A', (truth) => truth.current_A),
-    chart('Anode potential, mV', (truth) => 1000 * truth.anode_V),
+    chart('Anode potential, mV', (truth) => 1000 * truth.anode_V, level('plating', 0, x)),
   ];
 }
 
 export function comparisonText({ truths, compared, scenario }: RunRecord): string {
   const describe = (run: Truth[]): string => {
     const lowest_mV = 1000 * run.reduce((lowest, truth) => Math.min(lowest, truth.anode_V), Infinity);
-    return `${(100 * run.at(-1)!.soc).toFixed(0)} % in ${duration(run.at(-1)!.time_s)}, anode down to ${lowest_mV.toFixed(0)} mV`;
+    const { soc, time_s } = run.at(-1)!;
+    return `${(100 * soc).toFixed(0)} % in ${duration(time_s)}, anode down to ${lowest_mV.toFixed(1)} mV`;
   };
-  return compared
-    ? `under the device's limits: ${describe(truths)}; ${scenario.compare!.name}: ${describe(compared)}`
-    : '';
+  return `under the device's limits: ${describe(truths)}; ${scenario.compare!.name}: ${describe(compared!)}`;
 }
 
 function section(record: RunRecord, verdict: Verdict): Section {
-  const extent = `${verdict.samples} samples over ${duration(verdict.duration_s)}, simulated; ${verdict.retries} retries`;
+  const { samples, duration_s, retries } = verdict;
+  const extent = `${samples} samples over ${duration(duration_s)}, simulated; ${retries} retries.`;
   const charts = [
     ...(record.moments.length > 1 ? timeCharts(record) : []),
     ...(record.probes.length > 0 ? [probeChart(record)] : []),
@@ -109,11 +125,12 @@ function section(record: RunRecord, verdict: Verdict): Section {
       record.scenario.description ?? '',
       ...causes(verdict).map((cause) => `Cause: ${cause}`),
       extent,
-      costText(verdict),
-      comparisonText(record),
+      costText(verdict) && `Cost on ${verdict.device!.engine}: ${costText(verdict)}.`,
+      pacingText(verdict),
+      record.compared ? `Side by side, ${comparisonText(record)}.` : '',
     ].filter(Boolean),
     table: [CHECK_HEADER, ...checkRows(verdict)],
-    charts: charts.filter((chart) => chart.series.some((series) => series.y.some(Number.isFinite))),
+    charts: charts.filter((chart) => chart.series.some(({ y, style }) => style !== 'limit' && y.some(Number.isFinite))),
   };
 }
 
@@ -126,6 +143,14 @@ export function benchReport(device: string, runs: { record: RunRecord; verdict: 
   return renderPage(`Bench report: ${device}`, [
     {
       title: 'Verdicts',
+      paragraphs: [
+        tally(
+          runs.map(({ verdict }) => verdict),
+          notRun,
+          device,
+        ),
+      ],
+      isIndex: true,
       table: [['scenario', 'result', 'cause'], ...rows, ...notRun.map((name) => [name, 'not run', ''])],
     },
     ...runs.map(({ record, verdict }) => section(record, verdict)),

@@ -8,8 +8,8 @@ import { escapeMarkup } from './text.js';
 export interface Series {
   label: string;
   y: number[];
-  /** `reference` is drawn dark and dashed, `points` without lines. */
-  style?: 'reference' | 'points';
+  /** `reference` is drawn dark and dashed, `limit` red and dotted, `points` without lines. */
+  style?: 'reference' | 'limit' | 'points';
 }
 
 export interface Chart {
@@ -20,15 +20,17 @@ export interface Chart {
   series: Series[];
   band?: { label: string; low: number[]; high: number[] };
   isLogarithmic?: boolean;
-  /** The first view; dragging zooms. */
+  /** The vertical span until the plot is zoomed. */
   range?: [number, number];
 }
 
 export interface Section {
   title: string;
   paragraphs?: string[];
-  /** The first row is the header. A cell that reads "pass" or "FAIL" is coloured. */
+  /** Two columns are names and values; more have a header row. A cell that reads "pass" or "FAIL" is coloured. */
   table?: string[][];
+  /** Makes the table an index: each row's first cell links to the next section in turn, while there is one. */
+  isIndex?: boolean;
   charts?: Chart[];
 }
 
@@ -36,19 +38,31 @@ const library = (file: string): string =>
   readFileSync(createRequire(import.meta.url).resolve(`uplot/dist/${file}`), 'utf8');
 const asset = (file: string): string => readFileSync(packagePath('src/report/assets', file), 'utf8');
 
-function tableHtml([header, ...rows]: string[][]): string {
+function tableHtml(table: string[][], linked: number[]): string {
+  const heading = (text: string): string => `<th>${escapeMarkup(text)}</th>`;
   const cell = (text: string): string =>
     `<td${/^(pass|FAIL)$/.test(text) ? ` class="${text.toLowerCase()}"` : ''}>${escapeMarkup(text)}</td>`;
-  const body = rows.map((row) => `<tr>${row.map(cell).join('')}</tr>`).join('\n');
-  return `<table><tr>${header.map((text) => `<th>${escapeMarkup(text)}</th>`).join('')}</tr>\n${body}</table>`;
+  const rows = table.map(([first, ...rest], i) => {
+    if (rest.length === 1) return heading(first) + cell(rest[0]);
+    if (i === 0) return [first, ...rest].map(heading).join('');
+    const link = i <= linked.length && `<td><a href="#s${linked[i - 1]}">${escapeMarkup(first)}</a></td>`;
+    return (link || cell(first)) + rest.map(cell).join('');
+  });
+  return `<table>${rows.map((row) => `<tr>${row}</tr>`).join('\n')}</table>`;
 }
 
-function sectionHtml({ title, paragraphs = [], table, charts = [] }: Section): string {
+function sectionHtml(
+  { title, paragraphs = [], table, isIndex, charts = [] }: Section,
+  at: number,
+  all: Section[],
+): string {
+  const linked = isIndex ? [...all.keys()].slice(at + 1) : [];
   const text = paragraphs.map((paragraph) => `<p>${escapeMarkup(paragraph)}</p>`).join('\n');
   const figures = charts
     .map((chart) => `<figure><figcaption>${escapeMarkup(chart.title)}</figcaption></figure>`)
     .join('\n');
-  return `<section><h2>${escapeMarkup(title)}</h2>\n${text}\n${table ? tableHtml(table) : ''}\n${figures}</section>`;
+  const parts = [`<h2>${escapeMarkup(title)}</h2>`, text, table ? tableHtml(table, linked) : '', figures];
+  return `<section id="s${at}">${parts.join('\n')}</section>`;
 }
 
 export function renderPage(title: string, sections: Section[]): string {
@@ -64,9 +78,10 @@ export function renderPage(title: string, sections: Section[]): string {
   );
   const script = `${library('uPlot.iife.min.js')}\n${asset('plots.js')}`;
   const digest = createHash('sha256').update(script).digest('base64');
+  const policy = `default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${digest}'`;
   return `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${digest}'">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
 <title>${escapeMarkup(title)}</title>
 <style>${library('uPlot.min.css')}\n${asset('page.css')}</style></head>
 <body><h1>${escapeMarkup(title)}</h1>

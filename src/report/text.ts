@@ -24,7 +24,9 @@ export function duration(time_s: number): string {
   return time_s < 3 * 86400 ? `${fixed(time_s / 3600, 1)} h` : `${fixed(time_s / 86400, 1)} days`;
 }
 
-/** Users' text for HTML or XML, which allow no control characters. */
+/** Users' text for HTML or XML, which allow neither control characters nor non-characters. */
 export function escapeMarkup(text: string): string {
-  return printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  return printable(text)
+    .replace(/[\uFFFE\uFFFF]/g, '?')
+    .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }

@@ -42,7 +42,10 @@ export class Trace<Name extends string> {
 
   y(name: Name): number[] {
     const k = this.names.indexOf(name);
-    return this.rowsPerBucket === 1 ? this.least[k] : this.least[k].flatMap((least, i) => [least, this.most[k][i]]);
+    const [least, most] = [this.least[k], this.most[k]];
+    if (this.rowsPerBucket === 1) return least;
+    // Where the signal falls its greatest value came first; the other order would draw a saw.
+    return least.flatMap((low, i) => (least[i + 1] < low || low < least[i - 1] ? [most[i], low] : [low, most[i]]));
   }
 
   private halve(): void {

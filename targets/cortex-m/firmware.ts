@@ -1,7 +1,11 @@
 // Builds the bare-metal firmware, and says how QEMU runs it with a script.
+import { spawn } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { InputError } from '../../src/files/errors.js';
 import { packagePath } from '../../src/files/package.js';
+import { decodeFrame, encodeFrame } from '../agent/codec.js';
 import { DUKTAPE_SOURCES } from '../duktape/host.js';
 import { buildOnce, requireFile, requireTool, runTool } from '../toolchain.js';
 
@@ -9,6 +13,7 @@ const COMPILER = 'arm-none-eabi-gcc';
 const EMULATOR = 'qemu-system-arm';
 const PACKAGES = 'gcc-arm-none-eabi libnewlib-arm-none-eabi duktape-dev qemu-system-arm gcc';
 const SCRIPT_ADDRESS = '0x40000';
+const TRIAL_MS = 60_000;
 const ENGINE = join(DUKTAPE_SOURCES, 'duktape.c');
 
 const own = (file: string): string => packagePath('targets', file);
@@ -45,7 +50,7 @@ export async function buildFirmware(): Promise<string> {
 }
 
 /** The script as the firmware finds it in flash: its bytecode's length, then the bytecode. */
-export async function scriptImage(scriptPath: string): Promise<Buffer> {
+async function compileImage(scriptPath: string): Promise<Buffer> {
   await runTool(await buildCompiler(), ['--compile', scriptPath, `${scriptPath}.bc`]);
   const bytecode = readFileSync(`${scriptPath}.bc`);
   const length = Buffer.alloc(4);
@@ -58,10 +63,39 @@ export async function emulatorCommand(scriptPath: string): Promise<string[]> {
   requireTool(EMULATOR, PACKAGES);
   const firmware = await buildFirmware();
   const image = `${scriptPath}.bin`;
-  writeFileSync(image, await scriptImage(scriptPath));
+  writeFileSync(image, await compileImage(scriptPath));
   return [
     ...[EMULATOR, '-machine', 'mps2-an386', '-display', 'none', '-monitor', 'none', '-nic', 'none'],
-    ...['-icount', 'shift=0', '-serial', 'stdio', '-kernel', firmware],
+    ...['-no-reboot', '-icount', 'shift=0', '-serial', 'stdio', '-kernel', firmware],
     ...['-device', `loader,file=${image.replaceAll(',', ',,')},addr=${SCRIPT_ADDRESS},force-raw=on`],
   ];
+}
+
+/** Boots an agent's script and has it make an estimator. Returns the firmware's last words if that fails. */
+async function trialFault(scriptPath: string): Promise<string | undefined> {
+  const [command, ...args] = await emulatorCommand(scriptPath);
+  const emulator = spawn(command, args, { stdio: ['pipe', 'pipe', 'ignore'], timeout: TRIAL_MS });
+  emulator.stdin.on('error', () => {});
+  let last = '';
+  try {
+    for await (const line of createInterface(emulator.stdout)) {
+      if (decodeFrame(line)?.type === 'OK') return undefined;
+      // The first line is the banner: the UART is listening.
+      if (!last) emulator.stdin.write(`${encodeFrame(1, 'INIT', [])}\n`);
+      last = line || last;
+    }
+    return last || 'no answer';
+  } finally {
+    emulator.kill('SIGKILL');
+  }
+}
+
+/** An agent's script for flashing. Only running it shows whether it fits in RAM, so it is tried on the emulator. */
+export async function scriptImage(scriptPath: string): Promise<Buffer> {
+  const fault = await trialFault(scriptPath);
+  if (fault === undefined) return compileImage(scriptPath);
+  throw new InputError(
+    `The script does not start on the emulated Cortex-M4 (${fault}). Bundle one cell with one zone, ` +
+      'or for a board with more than 128 KB raise RAM in targets/cortex-m/memory.ld.',
+  );
 }

@@ -6,15 +6,20 @@
 #include "engine.h"
 
 #define CPACR (*(volatile uint32_t *)0xE000ED88)
+#define AIRCR (*(volatile uint32_t *)0xE000ED0C)
+#define RESET_REQUEST 0x05FA0004
 #define LONGEST_SCRIPT (256 * 1024)
 
 extern char stack_top[], data_start[], data_end[], data_image[], bss_start[], bss_end[], heap_end[];
 /* A 32-bit length, then that much Duktape bytecode. Loading bytecode needs far less heap than compiling. */
 extern const uint32_t script_image[];
 
+/* A board restarts. The emulator is told to exit instead, so the bench need not wait for a time-out. */
 void platform_fatal(const char *message) {
   platform_write(message, strlen(message));
-  platform_write("\n", 1);
+  /* The spare line breaks push the last of the message out of the UART before the reset. */
+  platform_write("\n\n\n", 3);
+  AIRCR = RESET_REQUEST;
   for (;;) __asm__ volatile("wfi");
 }
 

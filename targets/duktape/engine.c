@@ -8,8 +8,20 @@
 #define LONGEST_LINE 4096
 #endif
 
+#define MOST_REFUSALS 5
+
 static size_t cap, live, peak;
 static double allocations;
+static size_t refused_size;
+static int refusals;
+
+/* Duktape collects garbage and asks again. When that does not help it has no memory for an error either, and may
+   hang, so the end is called here. */
+static void note_refusal(size_t size) {
+  refusals = size == refused_size ? refusals + 1 : 1;
+  refused_size = size;
+  if (refusals == MOST_REFUSALS) platform_fatal("no memory left: the script is too large for this device's RAM");
+}
 
 static void *counted_realloc(void *unused, void *block, size_t size) {
   (void)unused;
@@ -21,7 +33,11 @@ static void *counted_realloc(void *unused, void *block, size_t size) {
   }
   if (cap && live - before + size > cap) return NULL;
   block = realloc(block, size);
-  if (!block) return NULL;
+  if (!block) {
+    note_refusal(size);
+    return NULL;
+  }
+  if (size == refused_size) refused_size = 0;
   allocations++;
   live += malloc_usable_size(block) - before;
   if (live > peak) peak = live;

@@ -1,7 +1,16 @@
 import { connectorFor } from '../../../hil/devices/index.js';
 import { runScenario, type RunRecord } from '../../../hil/run/run.js';
-import { listScenarios, loadScenarios } from '../../../hil/scenarios/load.js';
-import { causes, CHECK_HEADER, checkRows, costText, junitXml, sampleLog } from '../../../hil/verdict/formats.js';
+import { inputsOf, listScenarios, loadScenarios } from '../../../hil/scenarios/load.js';
+import {
+  causes,
+  CHECK_HEADER,
+  checkRows,
+  costText,
+  junitXml,
+  pacingText,
+  sampleLog,
+  tally,
+} from '../../../hil/verdict/formats.js';
 import { judge, type Verdict } from '../../../hil/verdict/judge.js';
 import { benchReport, comparisonText } from '../../../hil/verdict/report.js';
 import { InputError } from '../../files/errors.js';
@@ -30,13 +39,14 @@ function printTable(runs: Run[], device: string, notRun: string[]): void {
   const rows = runs.flatMap(({ verdict }) =>
     checkRows(verdict).map((row, i) => [i === 0 ? verdict.scenario : '', ...row]),
   );
-  const failed = runs.filter(({ verdict }) => !verdict.passed);
+  const verdicts = runs.map(({ verdict }) => verdict);
   const cost = costText(runs[0].verdict);
   const remarks = [
     ...runs.flatMap(({ record }) => (record.compared ? `${record.scenario.name}, ${comparisonText(record)}` : [])),
     ...(cost ? [`Cost in ${runs[0].verdict.scenario}${device === 'cortex-m4' ? ' (emulated)' : ''}: ${cost}`] : []),
-    ...failed.flatMap(({ verdict }) => causes(verdict).map((cause) => `${verdict.scenario} failed: ${cause}`)),
-    `${runs.length - failed.length} of ${runs.length + notRun.length} scenarios passed on ${device}.`,
+    ...verdicts.filter(pacingText).map((verdict) => `${verdict.scenario}: ${pacingText(verdict)}`),
+    ...verdicts.flatMap((verdict) => causes(verdict).map((cause) => `${verdict.scenario} failed: ${cause}`)),
+    tally(verdicts, notRun, device),
   ];
   print(`${renderTable([['scenario', ...CHECK_HEADER], ...rows])}\n\n${remarks.join('\n')}`);
 }
@@ -46,8 +56,7 @@ export async function run(names: string[], flags: Flags): Promise<void> {
   const connect = connectorFor(flags.device, { timeout_ms: flags.timeout, baud: flags.baud });
   const scenarios = await loadScenarios(names);
   if (flags.log && scenarios.length > 1) throw new InputError('--log holds one run. Name one scenario.');
-  const inputs = scenarios.flatMap(({ cell, plant }) => [cell, plant.cell ?? [], plant.recording ?? []].flat());
-  refuseOverwrite([flags.report, flags.junit, flags.log], [...names, ...inputs]);
+  refuseOverwrite([flags.report, flags.junit, flags.log], [...names, ...scenarios.flatMap(inputsOf)]);
   const [report, junit, log] = [flags.report, flags.junit, flags.log].map((path) =>
     path === undefined ? undefined : new AtomicFile(path),
   );
@@ -67,7 +76,7 @@ export async function run(names: string[], flags: Flags): Promise<void> {
   const notRun = scenarios.slice(runs.length).map((scenario) => scenario.name);
   const passed = verdicts.every((verdict) => verdict.passed);
   report?.write(benchReport(flags.device, runs, notRun));
-  junit?.write(junitXml(verdicts));
+  junit?.write(junitXml(verdicts, notRun));
   log?.write(sampleLog(runs[0].record));
   for (const file of [report, junit, log]) file?.commit();
   if (flags.json) printJson({ passed, device: flags.device, scenarios: verdicts, notRun });

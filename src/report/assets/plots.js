@@ -2,64 +2,92 @@
 // Runs in the report: draws each figure from the page's JSON.
 const COLOURS = ['#0b6bcb', '#d9730d', '#1a8f5a', '#a03ca8', '#b3261e', '#6b7780', '#0e9aa7', '#8a6d1d'];
 const HEIGHT = 230;
-const shown = (_, value) => (value === null ? '-' : Number(value.toPrecision(5)));
+/** A plot opens without its few most extreme points if they would squeeze the rest into this share of its height. */
+const SQUEEZED = 0.15;
+const OUTLYING = 0.002;
+const shown = (_, value) => (value === null ? '' : Number(value.toPrecision(5)));
 
-function timeAxis(x) {
-  const span_s = x[x.length - 1] - x[0];
-  const [name, length_s] =
+/** One unit and one span for all the charts of a section that run over time, so that they line up. */
+function timeAxis(charts) {
+  const ends_s = charts.flatMap(({ x, xLabel }) => (xLabel || x.length === 0 ? [] : [x[0], x.at(-1)]));
+  const [from_s, to_s] = [Math.min(...ends_s), Math.max(...ends_s)];
+  const span_s = to_s - from_s;
+  const [name, unit_s] =
     span_s > 5 * 86400 ? ['days', 86400] : span_s > 3 * 3600 ? ['h', 3600] : span_s > 900 ? ['min', 60] : ['s', 1];
-  return { label: `time, ${name}`, x: x.map((time_s) => time_s / length_s) };
+  return { label: `time, ${name}`, unit_s, whole: { min: from_s / unit_s, max: (to_s + !span_s) / unit_s }, plots: [] };
 }
 
 function seriesOptions({ label, style }, colour) {
   const common = { label, value: shown, stroke: colour, width: 1.3, points: { show: false } };
-  if (style === 'points') return { ...common, paths: () => null, points: { show: true, size: 5, fill: colour } };
+  if (style === 'points') return { ...common, paths: () => null, points: { show: true, size: 6, fill: colour } };
+  if (style === 'edge') return { ...common, stroke: '#0b6bcb44', width: 0.5 };
+  if (style === 'limit') return { ...common, stroke: '#b3261e', dash: [2, 3], spanGaps: true };
   return style === 'reference' ? { ...common, stroke: '#1d2733', dash: [5, 3] } : common;
 }
 
-function draw(chart, figure, siblings) {
-  const { label, x } = chart.xLabel ? { label: chart.xLabel, x: chart.x } : timeAxis(chart.x);
-  let used = 0;
-  const series = chart.series.map((one) =>
-    seriesOptions(one, COLOURS[(one.style === 'reference' ? 0 : used++) % COLOURS.length]),
+/** The span of all but the outliers, and how many of those there are; nothing if the plot reads well whole. */
+function bulkOf(lines) {
+  const values = Float64Array.from(lines.flatMap(({ y }) => y.filter((value) => value !== null))).sort();
+  const few = Math.floor(OUTLYING * values.length);
+  const span = values.at(-1 - few) - values[few];
+  if (!(span > 0 && span < SQUEEZED * (values.at(-1) - values[0]))) return undefined;
+  const range = [values[few] - span / 2, values.at(-1 - few) + span / 2];
+  return { range, beyond: values.filter((value) => value < range[0] || value > range[1]) };
+}
+
+function noteOutliers(figure, { beyond }) {
+  const farthest = shown(
+    null,
+    beyond.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a)),
   );
-  const data = [x, ...chart.series.map((one) => one.y)];
-  const bands = [];
-  if (chart.band) {
-    const edge = (side) => ({
-      label: `${chart.band.label}, ${side}`,
-      value: shown,
-      stroke: '#0b6bcb44',
-      width: 0.5,
-      points: { show: false },
-    });
-    bands.push({ series: [data.length + 1, data.length], fill: '#0b6bcb22' });
-    series.push(edge('low'), edge('high'));
-    data.push(chart.band.low, chart.band.high);
-  }
-  const zoomSiblings = (plot, scale) => {
-    const { min, max } = plot.scales.x;
-    if (scale !== 'x' || chart.xLabel) return;
-    for (const other of siblings)
-      if (other.scales.x.min !== min || other.scales.x.max !== max) other.setScale('x', { min, max });
+  const note = Object.assign(document.createElement('span'), { className: 'hint' });
+  const count = beyond.length > 1 ? `${beyond.length} points` : '1 point';
+  note.textContent = ` Off the scale until you zoom: ${count}, reaching ${farthest}.`;
+  figure.firstChild.append(note);
+}
+
+function scaleOfY(chart, lines, figure, isWhole) {
+  if (chart.isLogarithmic) return { distr: 3 };
+  const bulk = chart.range || chart.xLabel ? undefined : bulkOf(lines);
+  if (bulk) noteOutliers(figure, bulk);
+  const opening = chart.range ?? bulk?.range;
+  return { range: (plot, min, max) => (opening && isWhole(plot) ? opening : uPlot.rangeNum(min, max, 0.1, true)) };
+}
+
+function draw(chart, figure, time) {
+  const { band, xLabel } = chart;
+  const label = xLabel ?? time.label;
+  const edges = band ? ['low', 'high'].map((side) => ({ label: `${band.label}, ${side}`, y: band[side] })) : [];
+  const lines = [...chart.series, ...edges.map((edge) => ({ ...edge, style: 'edge' }))];
+  const whole = xLabel ? { min: chart.x[0], max: chart.x.at(-1) } : time.whole;
+  const isWhole = ({ scales: { x } }) => x.min === null || (x.min <= whole.min && x.max >= whole.max);
+  const together = () => (xLabel ? [plot] : time.plots);
+  const show = (span) => together().forEach((one) => one.setScale('x', span));
+  const zoom = ({ select: { left, width } }) => {
+    if (width > 0) show({ min: plot.posToVal(left, 'x'), max: plot.posToVal(left + width, 'x') });
+    plot.setSelect({ width: 0, height: 0 }, false);
   };
+  let used = 0;
+  const colourOf = ({ style }) => COLOURS[(style && style !== 'points' ? 0 : used++) % COLOURS.length];
   const options = {
     width: figure.clientWidth,
     height: HEIGHT,
-    scales: { x: { time: false }, y: chart.range ? { range: chart.range } : { distr: chart.isLogarithmic ? 3 : 1 } },
-    axes: [{ label, labelSize: 16, size: 32 }, { size: 60 }],
-    series: [{ label, value: shown }, ...series],
-    bands,
-    hooks: { setScale: [zoomSiblings] },
+    scales: { x: { time: false, ...(xLabel ? {} : whole) }, y: scaleOfY(chart, lines, figure, isWhole) },
+    axes: [{ label, labelSize: 16, size: 32, labelFont: '12px system-ui, sans-serif' }, { size: 60 }],
+    series: [{ label, value: shown }, ...lines.map((line) => seriesOptions(line, colourOf(line)))],
+    bands: band ? [{ series: [lines.length, lines.length - 1], fill: '#0b6bcb22' }] : [],
+    cursor: { drag: { setScale: false }, bind: { dblclick: () => () => show(whole) } },
+    hooks: { setSelect: [zoom] },
   };
-  const plot = new uPlot(options, data, figure);
-  if (!chart.xLabel) siblings.push(plot);
+  const x = xLabel ? chart.x : chart.x.map((time_s) => time_s / time.unit_s);
+  const plot = new uPlot(options, [x, ...lines.map((line) => line.y)], figure);
+  if (!xLabel) time.plots.push(plot);
   figure.plot = plot;
   addEventListener('resize', () => plot.setSize({ width: figure.clientWidth, height: HEIGHT }));
 }
 
 JSON.parse(document.getElementById('charts').textContent).forEach((charts, i) => {
   const figures = document.querySelectorAll('section')[i].querySelectorAll('figure');
-  const siblings = [];
-  charts.forEach((chart, k) => draw(chart, figures[k], siblings));
+  const time = timeAxis(charts);
+  charts.forEach((chart, k) => draw(chart, figures[k], time));
 });

@@ -1,0 +1,61 @@
+// What a scenario's keys must be to one another. A setting that could have no effect is an error, never ignored.
+import type { Fault, Scenario, Step } from './schema.js';
+import { writtenSteps } from './steps.js';
+
+/** A run keeps every sample in memory. */
+const MOST_SAMPLES = 2e6;
+
+type Rule = [isBroken: unknown, message: string];
+
+const obeys = (steps?: Step[]): boolean => writtenSteps(steps).some((step) => 'obey' in step && step.obey);
+
+function longest_s(steps: Step[] = []): number {
+  const own_s = (step: Step): number =>
+    step.do === 'repeat' ? step.times * longest_s(step.steps) : 'duration_s' in step ? step.duration_s : 0;
+  return steps.reduce((total_s, step) => total_s + own_s(step), 0);
+}
+
+function faultRules({ kind, channel, value, cell }: Fault, index: number, { pack }: Scenario): Rule[] {
+  const place = `sensors.faults[${index}]`;
+  const measured = pack?.readings === 'pack' || (pack?.series ?? 1) === 1 ? 0 : pack!.series!;
+  return [
+    [kind !== 'dropout' && !channel, `${place}: it has no channel. Add one`],
+    [kind === 'spike' && value === undefined, `${place}: a spike needs a value. Add one`],
+    [cell && channel !== 'voltage_V', `${place}.cell: only a voltage belongs to one cell. Set channel to voltage_V`],
+    [cell && cell > measured, `${place}.cell: the device reads ${measured} cell voltages. Name one, or remove the key`],
+  ];
+}
+
+/** The first key that contradicts another, with the remedy. */
+export function contradictionIn(scenario: Scenario): string | undefined {
+  const { steps, plant, probes, pass, pack, compare, sensors, interval_s = 1 } = scenario;
+  const cells = (pack?.series ?? 1) * (pack?.parallel ?? 1);
+  const rules: Rule[] = [
+    [Boolean(steps?.length) === Boolean(plant.recording), 'steps: give either steps or plant.recording, and not both'],
+    [
+      plant.recording && (probes ?? compare ?? pack ?? sensors?.jitter_s),
+      'plant.recording: a recording cannot have probes, compare, pack or jitter_s. Remove them',
+    ],
+    [
+      !probes && (pass.mostPower ?? pass.leastMeanPower) !== undefined,
+      'pass: power limits are judged at probes. Add probes',
+    ],
+    [
+      !obeys(steps) && (pass.leastAnode_mV ?? pass.overshoot_mV ?? pass.leastObeyed_Ah) !== undefined,
+      'pass: leastAnode_mV, overshoot_mV and leastObeyed_Ah are judged in closed loop. Give a step "obey": true',
+    ],
+    [Object.keys(pass).every((key) => key === 'settle_s'), 'pass: it sets no limit, so nothing could fail. Add one'],
+    [obeys(compare?.steps), 'compare.steps: they run without the device, so they cannot obey it. Remove "obey"'],
+    [(plant.cells?.length ?? 0) > cells, `plant.cells: it lists more than the pack's ${cells} cells. Remove some`],
+    [
+      !plant.recording && Math.max(sensors?.jitter_s ?? 0, sensors?.skew_s ?? 0) >= interval_s / 2,
+      'sensors: keep skew_s and jitter_s under half of interval_s',
+    ],
+    [
+      Math.max(longest_s(steps), longest_s(compare?.steps)) / interval_s > MOST_SAMPLES,
+      `steps: they could take more than ${MOST_SAMPLES} samples. Shorten them or raise interval_s`,
+    ],
+    ...(sensors?.faults ?? []).flatMap((fault, index) => faultRules(fault, index, scenario)),
+  ];
+  return rules.find(([isBroken]) => isBroken)?.[1];
+}
