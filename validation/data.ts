@@ -23,3 +23,12 @@ export function numberRows(path: string): number[][] {
   const lines = readFileSync(path, 'utf8').split('\n');
   return lines.filter((line) => /^-?\d/.test(line)).map((line) => line.split(',').map(Number));
 }
+
+/** A published drive cycle, repeated without end, as the current for each second with the given peak. */
+export function driveCycle(name: 'US06' | 'UDDS', peak_A: number): (time_s: number) => number {
+  const currents = numberRows(dataPath('profiles', `${name}.csv`))
+    .slice(0, -1)
+    .map(([, current]) => current);
+  const scale = peak_A / Math.max(...currents);
+  return (time_s) => scale * currents[time_s % currents.length];
+}

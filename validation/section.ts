@@ -6,6 +6,8 @@ export interface Check {
   /** The check passes when `measured` is on the right side of each bound given. */
   atMost?: number;
   atLeast?: number;
+  /** For a target that is missed: the figure that docs/validation.md gives instead, which must not get worse. */
+  published?: number;
 }
 
 export interface Section {
@@ -17,4 +19,8 @@ export interface Section {
 
 export function passes({ measured, atMost = Infinity, atLeast = -Infinity }: Check): boolean {
   return measured <= atMost && measured >= atLeast;
+}
+
+export function isAsPublished({ measured, atMost, published }: Check): boolean {
+  return published !== undefined && (atMost === undefined ? measured >= published : measured <= published);
 }

@@ -144,6 +144,10 @@ export class Filter {
       square(port.doubt) * error_V2 + square(growth * resistance_ohm) * load_A2 + square(tuning.LEAST_BIAS_V);
     const bias = min((tuning.BIAS_SHARE * Math.sqrt(bias_V2)) / (kalman.bySoc + 1e-9), 0.1);
     memory[Memory.bias] += (1 - P[Cov.zz] / priorVariance) * (bias - memory[Memory.bias]);
+    if (port.branchError_V > 0) {
+      const floor = square((tuning.BRANCH_WEIGHT * port.branchError_V) / (kalman.bySoc + 1e-9));
+      P[Cov.zz] = clamp(floor, P[Cov.zz], priorVariance);
+    }
     const isAstray = square(x[State.error]) > 4 * bias_V2 || abs(pull) > 0.15 || growth < -0.7 || growth > 3;
     return isAstray ? found | Flag.mismatch : found;
   }

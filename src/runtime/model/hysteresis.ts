@@ -68,7 +68,7 @@ export class HysteresisModel implements Model {
 
   private widenError(): void {
     const { port } = this;
-    const unknown_V = (1 - this.state[Slot.certainty]) * lookUp(this.spec.cell_V, port.soc);
+    const unknown_V = (port.branchError_V = (1 - this.state[Slot.certainty]) * lookUp(this.spec.cell_V, port.soc));
     port.restError_V = Math.sqrt(square(port.restError_V) + square(unknown_V));
   }
 }

@@ -39,6 +39,8 @@ export class Port {
   restError_V = 0;
   slowError_ohm = 0;
   fastError_ohm = 0;
+  /** The part of the error at rest that waiting does not average away: an unknown branch of hysteresis. */
+  branchError_V = 0;
   /** How many times those errors the band must allow for: more than 1 where nobody has measured them. */
   doubt = 1;
   /** The temperature at which the model last filled the figures above. */

@@ -1,0 +1,62 @@
+// npm run validate [part...]: scores the product on public data and against the P2D. docs/validation.md explains it.
+import { InputError } from '../src/files/errors.js';
+import { renderTable } from '../src/report/text.js';
+import { bpx } from './bpx.js';
+import { dataPath } from './data.js';
+import { drives, health } from './drives.js';
+import { fitting, refit } from './fitting.js';
+import { limits } from './limits.js';
+import { a123, aboutEnergy, lgM50 } from './measured.js';
+import { panasonic } from './panasonic.js';
+import { reduced } from './reduced.js';
+import { references } from './references.js';
+import { isAsPublished, passes, type Check, type Section } from './section.js';
+
+const PARTS: (() => Promise<Section>)[] = [
+  references,
+  reduced,
+  bpx,
+  drives,
+  limits,
+  health,
+  aboutEnergy,
+  lgM50,
+  panasonic,
+  a123,
+  fitting,
+  refit,
+];
+
+function describe({ name, measured, atMost, atLeast }: Check): string {
+  const bounds = [atLeast !== undefined && `at least ${atLeast}`, atMost !== undefined && `at most ${atMost}`];
+  return `${name}: ${Number(measured.toPrecision(4))}, target ${bounds.filter(Boolean).join(' and ')}`;
+}
+
+async function validate(chosen: string[]): Promise<boolean> {
+  const names = PARTS.map((part) => part.name);
+  const unknown = chosen.find((name) => !names.includes(name));
+  if (unknown) throw new InputError(`There is no part "${unknown}". Choose from ${names.join(', ')}.`);
+  dataPath();
+  const tally = { passed: 0, missed: 0, failed: 0 };
+  for (const part of PARTS.filter(({ name }) => chosen.length === 0 || chosen.includes(name))) {
+    const start_ms = Date.now();
+    const { title, header, rows, checks } = await part();
+    console.log(`\n${title} (${part.name}, ${Math.round((Date.now() - start_ms) / 1000)} s)`);
+    console.log(renderTable([header, ...rows]));
+    for (const check of checks) {
+      const outcome = passes(check) ? 'passed' : isAsPublished(check) ? 'missed' : 'failed';
+      tally[outcome]++;
+      if (outcome !== 'passed') console.log(`${outcome === 'failed' ? 'FAILED' : 'Known miss'}: ${describe(check)}`);
+    }
+  }
+  console.log(`\n${tally.missed} targets missed as published\n${tally.passed} passed, ${tally.failed} failed`);
+  return tally.failed === 0;
+}
+
+try {
+  process.exitCode = (await validate(process.argv.slice(2))) ? 0 : 1;
+} catch (error) {
+  if (!(error instanceof InputError)) throw error;
+  console.error(error.message);
+  process.exitCode = 2;
+}
