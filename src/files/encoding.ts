@@ -1,5 +1,3 @@
-import { isUtf8 } from 'node:buffer';
-
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be' | 'windows-1252';
 
 const MARKS: [Encoding, number[]][] = [
@@ -23,7 +21,11 @@ export function detectEncoding(head: Buffer): Encoding {
   }
   if (lowOnly > 0.7 * pairs) return 'utf-16le';
   if (highOnly > 0.7 * pairs) return 'utf-16be';
-  // The sample may end inside a character.
-  const wholeCharacters = [0, 1, 2, 3].some((cut) => isUtf8(head.subarray(0, Math.max(0, head.length - cut))));
-  return wholeCharacters ? 'utf-8' : 'windows-1252';
+  try {
+    // As a stream, since the sample may end inside a character.
+    new TextDecoder('utf-8', { fatal: true }).decode(head, { stream: true });
+    return 'utf-8';
+  } catch {
+    return 'windows-1252';
+  }
 }

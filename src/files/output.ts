@@ -1,8 +1,9 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { closeSync, fsyncSync, mkdirSync, openSync, realpathSync, renameSync, rmSync } from 'node:fs';
-import { statSync, writeFileSync } from 'node:fs';
+import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, realpathSync, renameSync, rmSync } from 'node:fs';
+import { fstatSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { fileError, InputError } from './errors.js';
 
 /** Somewhere to write text. A file appears whole on `commit`, or not at all. */
@@ -21,7 +22,26 @@ export const standardOutput: Output = {
 };
 
 const unfinished = new Set<string>();
-process.once('exit', () => unfinished.forEach((path) => rmSync(path, { force: true })));
+process.once('exit', () => unfinished.forEach((path) => existsSync(path) && rmSync(path)));
+
+/** Shared with worker threads, so that the main thread knows the names of their unfinished files. */
+const RUN_ID = (getEnvironmentData('shellgauge-run') as string | undefined) ?? randomBytes(6).toString('hex');
+setEnvironmentData('shellgauge-run', RUN_ID);
+
+function temporaryFor(target: string): string {
+  return join(
+    dirname(target),
+    `.${createHash('sha256')
+      .update(RUN_ID + basename(target))
+      .digest('hex')
+      .slice(0, 16)}.tmp`,
+  );
+}
+
+/** For a file that a worker thread writes: an interrupted thread runs no exit handler of its own. */
+export function tidyOnExit(path: string): void {
+  unfinished.add(temporaryFor(path));
+}
 
 export class AtomicFile implements Output {
   private readonly target: string;
@@ -35,7 +55,7 @@ export class AtomicFile implements Output {
       // A device or a pipe cannot be replaced by renaming.
       if (!existing || existing.isFile()) {
         mkdirSync(dirname(path), { recursive: true });
-        this.temporary = join(dirname(this.target), `.${basename(path)}.${randomBytes(4).toString('hex')}.tmp`);
+        this.temporary = temporaryFor(this.target);
         unfinished.add(this.temporary);
       }
       this.descriptor = openSync(this.temporary ?? path, 'w', existing?.mode);
@@ -82,10 +102,11 @@ export function writeAtomically(path: string, text: string | Uint8Array): void {
 }
 
 /** What a path stands for, so that links and other spellings of one file compare equal. */
-function identity(path: string): string {
+function identity(path: string, standardStream: number): string | undefined {
   try {
-    const { dev, ino } = statSync(path, { bigint: true });
-    return `${dev}:${ino}`;
+    const stats = path === '-' ? fstatSync(standardStream, { bigint: true }) : statSync(path, { bigint: true });
+    // Nothing is lost by writing to a device or a pipe.
+    return stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
   } catch {
     return resolve(path);
   }
@@ -93,11 +114,12 @@ function identity(path: string): string {
 
 /** Refuses an output that is one of the inputs, or another output. */
 export function refuseOverwrite(outputs: (string | undefined)[], inputs: string[]): void {
-  const taken = new Map(inputs.map((path) => [identity(path), `the input ${path}`]));
+  const taken = new Map(inputs.map((path) => [identity(path, 0), `the input ${path}`]));
   for (const path of outputs) {
-    if (path === undefined) continue;
-    const clash = taken.get(identity(path));
+    const file = path === undefined ? undefined : identity(path, 1);
+    if (file === undefined) continue;
+    const clash = taken.get(file);
     if (clash) throw new InputError(`${path}: writing it would overwrite ${clash}. Choose another name.`);
-    taken.set(identity(path), `the other output ${path}`);
+    taken.set(file, `the other output ${path}`);
   }
 }

@@ -2,6 +2,7 @@
 import { didYouMean, InputError } from '../files/errors.js';
 import { CELL_VOLTAGE_NAME, COMMON_NAMES, DIALECTS, LOOSE_NAMES, NOT_A_MEASUREMENT, ROLES } from './dialects.js';
 import type { Dialect, Role } from './dialects.js';
+import { isWord } from './limits.js';
 import { findUnit, isUnit, parseUnit, QUANTITY_OF, squeezed, unitNames, usualUnit, type Unit } from './units.js';
 
 export interface Column {
@@ -43,6 +44,10 @@ function readingsOf(title: string, unitBelow: string): Reading[] {
   const text = cleanTitle(title).slice(0, 200);
   const bracketed = /^(.*\S)\s*[([{]([^()[\]{}]*)[)\]}][\s_]*(\d*)$/.exec(text);
   if (bracketed) return [{ name: squeezed(bracketed[1] + bracketed[3]), unit: bracketed[2] }];
+  // Maccor's "mAmps" is both the name and the unit.
+  const milli = /^m(?:illi)?[\s-]?(amps|volts)$/i.exec(text);
+  if (milli) return [{ name: milli[1].toLowerCase(), unit: `milli${milli[1]}` }];
+  if (/^(millis|milliseconds|minutes|hours)$/i.test(text)) return [{ name: 'seconds', unit: text }];
   const whole: Reading = { name: squeezed(text), unit: squeezed(unitBelow) ? unitBelow : undefined };
   const spaced = text.replace(/(?<=[a-z]{4})(?=(m[AV]|[ACFKV]|Ms|Sec)$)/, ' ');
   const suffixed = /^(.+?)[\s_/,.-]+(?:in[\s_]+)?((?:deg(?:rees?)?[\s_])?[^\s_/,]+)$/i.exec(spaced);
@@ -125,8 +130,8 @@ export class Header {
 
 /** How many of time, current and voltage a row names, counting those that the user pointed out. */
 export function headerScore(fields: string[], overrides: Overrides): number {
-  const words = fields.filter((field) => /[a-z]/i.test(field) && !/^\s*[-+]?[\d.]/.test(field));
-  if (words.length < 2) return 0;
+  const words = fields.filter(isWord).length;
+  if (words < 2 || words < fields.filter((field) => field.trim() !== '').length / 3) return 0;
   const header = new Header(fields);
   const has = (role: Role): boolean => {
     const wanted = overrides.columns?.[role];

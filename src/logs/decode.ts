@@ -5,18 +5,11 @@ import { directionOfMode } from './dialects.js';
 import type { Layout, TimeColumn } from './layout.js';
 import { parseNumber } from './numbers.js';
 import type { RowBatch } from './rows.js';
-import { Tally, type Sample } from './sample.js';
+import { Tally, type LogPosition, type Sample } from './sample.js';
 import { AmbiguousDate, TimeParser, type DateOrder } from './times.js';
 
 const NONE: number[] = [];
 const COMMENT = /^\s*(#|\/\/|~)/;
-
-/** Where an earlier file of the same series ended. */
-export interface LogPosition {
-  time_s: number;
-  /** The last date and time as written, or nothing. */
-  stamp: string;
-}
 
 export class RowDecoder {
   readonly oddities = new Tally();
@@ -30,6 +23,8 @@ export class RowDecoder {
   private origin_s: number | undefined;
   private lastStepTime_s = 0;
   private last_s = NaN;
+  /** The sheet that has just begun. */
+  private freshSheet: number | undefined;
 
   constructor(
     private readonly name: string,
@@ -41,24 +36,26 @@ export class RowDecoder {
     this.cellColumns = cells.length === 0 && minCell && maxCell ? [minCell, maxCell] : cells;
     this.parser = new TimeParser(order);
     this.toSkip = layout.skipped;
-    const earlier_s = after?.stamp && layout.time.kind === 'date' ? this.parser.parse(after.stamp) : NaN;
-    if (after && Number.isFinite(earlier_s)) this.origin_s = after.time_s - earlier_s;
+    if (after) this.resume(after);
   }
 
-  decode({ rows, lines, isUnterminated }: RowBatch): Sample[] {
+  decode({ rows, lines, isUnterminated, startsSheet }: RowBatch): Sample[] {
+    this.freshSheet = startsSheet ?? this.freshSheet;
     const samples: Sample[] = [];
-    const width = this.layout.titles.length;
+    const { titles, indent } = this.layout;
+    const width = titles.length;
     const first = Math.min(this.toSkip, rows.length);
     this.toSkip -= first;
     for (let i = first; i < rows.length; i++) {
       let row = rows[i];
+      if (indent > 0 && row.slice(0, indent).join('') !== '') continue;
       if (row.length > width && row.slice(width).some((field) => field.trim() !== '') && !COMMENT.test(row[0])) {
         // Its values may stand in the wrong columns.
         this.oddities.add('rows with more fields than the header, not used', lines[i]);
         samples.push(this.sampleOf([], lines[i]));
         continue;
       }
-      if (isUnterminated && i === rows.length - 1 && row.length < width && this.layout.titles[row.length]) {
+      if (isUnterminated && i === rows.length - 1 && row.length < width && titles[row.length]) {
         this.oddities.add('last line cut short', lines[i]);
         row = row.slice(0, -1);
       }
@@ -66,6 +63,27 @@ export class RowDecoder {
       else if (this.isNoteworthy(row)) this.oddities.add('lines of text skipped', lines[i]);
     }
     return samples;
+  }
+
+  /** Dates, times of day and step times all count on from the file before. */
+  private resume({ stamp, time_s }: LogPosition): void {
+    const { time, mark } = this.layout;
+    if (time.kind === 'number' && !time.restarts) return;
+    const earlier_s = time.kind === 'number' ? parseNumber(stamp, mark) * time.unit.scale : this.parser.parse(stamp);
+    if (Number.isNaN(earlier_s) || this.layout.clock) return;
+    this.origin_s = time_s - earlier_s;
+    this.lastStepTime_s = earlier_s;
+  }
+
+  /** Sheets with one header are parts of one log only if the time runs on. */
+  private checkSheet(dt_s: number): void {
+    if (dt_s < 0) {
+      throw new InputError(
+        `${this.name} sheet ${this.freshSheet}: the time starts again, so it is another channel or test. ` +
+          'Save each as a file of its own.',
+      );
+    }
+    this.freshSheet = undefined;
   }
 
   private isSample(row: string[]): boolean {
@@ -89,10 +107,11 @@ export class RowDecoder {
 
   private sampleOf(row: string[], line: number): Sample {
     const { columns, time, clock, extras } = this.layout;
-    const stamp = this.stampOf(row, time.kind === 'date' ? time : clock);
+    const stamp = this.stampOf(row, clock ?? time);
     const time_s = this.timeOf(row, line);
     const dt_s = Number.isNaN(this.last_s) && !Number.isNaN(time_s) ? 0 : time_s - this.last_s;
     if (!Number.isNaN(time_s)) this.last_s = time_s;
+    if (this.freshSheet !== undefined) this.checkSheet(dt_s);
     return {
       line,
       time_s,
@@ -125,8 +144,7 @@ export class RowDecoder {
     return value;
   }
 
-  private stampOf(row: string[], column: TimeColumn | undefined): string {
-    if (!column) return '';
+  private stampOf(row: string[], column: TimeColumn): string {
     return column.dateIndex === undefined ? (row[column.index] ?? '') : `${row[column.dateIndex]} ${row[column.index]}`;
   }
 
@@ -147,7 +165,7 @@ export class RowDecoder {
       this.origin_s = (this.origin_s ?? 0) + (time_s < this.lastStepTime_s ? this.lastStepTime_s : 0);
       this.lastStepTime_s = time_s;
     } else if (time.kind === 'date') this.origin_s ??= -time_s;
-    else return time_s;
+    else if (this.origin_s === undefined) return time_s;
     return Math.round((time_s + this.origin_s) * 1e6) / 1e6;
   }
 

@@ -24,16 +24,18 @@ export interface Dialect {
   signature: RegExp;
   /** The direction that the maker writes as positive. The data overrules it. */
   positive?: Direction;
+  /** It may put rows of cycle and step totals between the records, which are then indented. */
+  isLayered?: boolean;
   /** Names that come before the common ones, best first. */
   names?: Partial<Record<Role, string>>;
 }
 
 /** Each role's names, best first. Each is a regular expression for a whole name. */
 export const COMMON_NAMES: Record<Role, string> = {
-  time: 'testtime totaltime cumulativetime progtime programtime runtime elapsedtime timeelapsed elapsed time timevec t relativetime uptime seconds secs millis',
-  stepTime: 'steptime tstep',
+  time: 'testtime totaltime cumulativetime progtime programtime runtime elapsedtime timeelapsed elapsed time timevec t relativetime uptime seconds secs programmdauer (gesamt)?zeit',
+  stepTime: 'steptime tstep schritt(dauer|zeit)',
   clock:
-    'datetime dateandtime timestamp unixtime unixtimestamp epoch epochtime dpttime absolutetime realtime systemtime (date|time|datetime|timestamp)?(utc|local) ts date',
+    'datetime dateandtime timestamp unixtime unixtimestamp epoch epochtime dpttime absolutetime realtime systemtime (date|time|datetime|timestamp)?(utc|local) ts zeitstempel date datum',
   current:
     'current (pack|battery|batt|bat|cell|terminal)current currentmeasured i iinst curr?(vec)? amps? amperes? i(pack|batt?|cell) (pack|batt?)i iavg strom',
   voltage:
@@ -41,7 +43,7 @@ export const COMMON_NAMES: Record<Role, string> = {
   temperature:
     '(cell|battery|batt|bat|pack)temp(erature)?(mid)? (surface|skin)temp(erature)?(t?1)? temperature(measured)? temp t temperatur t(cell|batt?|surf) (aux)?temp(erature)?t?1 t1 (avg|mean)temp(erature)?',
   ambient: '(ambient|chamber|air|environment)temp(erature)? t(amb|ambient) ambient',
-  mode: 'mode md state status steptype stepname command direction',
+  mode: 'mode md state status steptype stepname command direction zustand',
   charge: 'ah netcapacity netcharge amphours? ahcounter',
   charged: 'charg(e|ing)capacity chg(ah|cap) ahin',
   discharged: 'discharg(e|ing)capacity dis(ah|cap) dchgcap ahout',
@@ -65,11 +67,6 @@ export const CELL_VOLTAGE_NAME =
 
 export const DIALECTS: Dialect[] = [
   { name: 'Battery Data Format', signature: /test time ?\/ ?s|test_time_(milli)?second/, positive: 'charge' },
-  {
-    name: 'PyBaMM',
-    signature: /current \[a\].*voltage \[v\]|voltage \[v\].*current \[a\]|x-averaged/,
-    names: { temperature: '(volume|x)averagedcelltemperature' },
-  },
   { name: 'Arbin', signature: /data[ _]point.*test[ _]time/, positive: 'charge' },
   {
     name: 'Maccor',
@@ -79,14 +76,15 @@ export const DIALECTS: Dialect[] = [
   },
   {
     name: 'BioLogic',
-    signature: /(ecell|ewe)\/v/,
+    signature: /(ecell|ewe|ece)>?\/m?v/,
     positive: 'charge',
     names: { voltage: 'ecell eweece ewe', charge: 'qqo' },
   },
   {
     name: 'Neware',
-    signature: /datapoint|record (id|number)|cumulative time|dchg\. cap/,
+    signature: /datapoint|record (id|number|index|serial)|cumulative time|dchg\. cap|h:min:s\.ms/,
     positive: 'charge',
+    isLayered: true,
     names: { time: 'totaltime cumulativetime', stepTime: 'time relativetime', clock: 'date' },
   },
   {
@@ -97,11 +95,16 @@ export const DIALECTS: Dialect[] = [
   },
   { name: 'BaSyTec', signature: /dataset.*u\[v\]/, positive: 'charge', names: { mode: 'command' } },
   { name: 'Novonix', signature: /run time \(h\).*potential/, positive: 'charge' },
+  {
+    name: 'PyBaMM',
+    signature: /current \[a\].*voltage \[v\]|voltage \[v\].*current \[a\]|x-averaged/,
+    names: { temperature: '(volume|x)averagedcelltemperature' },
+  },
   { name: 'generic', signature: /^/ },
 ];
 
 export function directionOfMode(text: string): Direction | undefined {
   const mode = text.trim().toLowerCase();
-  if (/^d$|dis|dch|dsg|entlad/.test(mode)) return 'discharge';
-  return /^c$|cha|chg|lad/.test(mode) ? 'charge' : undefined;
+  if (/^d$|^ela$|dis(?!ab|con)|dch|dsg|dsch|entlad/.test(mode)) return 'discharge';
+  return /^c$|cha(?!n)|chg|chrg|lad/.test(mode) ? 'charge' : undefined;
 }

@@ -1,15 +1,17 @@
 // Finds the header among a file's first rows, and from the rows below it how each column is written.
 import { didYouMean, InputError } from '../files/errors.js';
 import { chooseColumns, Header, headerScore, listed, type Column, type Columns, type Overrides } from './columns.js';
-import type { Dialect } from './dialects.js';
-import { LIMITS } from './limits.js';
+import { directionOfMode, type Dialect } from './dialects.js';
+import { LIMITS, preambleOf } from './limits.js';
 import { parseNumber, provenMark, type DecimalMark } from './numbers.js';
 import type { Table } from './rows.js';
 import { timeKind, type TimeKind } from './times.js';
 import { findUnit, isUnit } from './units.js';
 
 const HEAD_ROWS = LIMITS.preambleLines + 500;
-const HEAD_FIELDS = 2e6;
+const HEAD_FIELDS = 5e5;
+const HEAD_CHARACTERS = 8 * LIMITS.lineCharacters;
+const AS_IS = { name: '', scale: 1, offset: 0 };
 
 export interface TimeColumn extends Column {
   kind: TimeKind | 'number';
@@ -24,6 +26,8 @@ export interface Layout {
   titles: string[];
   /** Rows of the table that come before the data. */
   skipped: number;
+  /** Leading columns that only the rows of cycle and step totals fill. */
+  indent: number;
   mark: DecimalMark;
   columns: Columns & { current: Column };
   time: TimeColumn;
@@ -49,7 +53,7 @@ const isData = (row: string[]): boolean => row.filter(isNumeric).length >= 2;
 
 async function readHead(name: string, table: Table): Promise<{ rows: string[][]; lines: number[] }> {
   const head = { rows: [] as string[][], lines: [] as number[] };
-  let fields = 0;
+  let [fields, characters] = [0, 0];
   for await (const { rows, lines } of table.batches(false)) {
     for (const [i, row] of rows.entries()) {
       if (row.length > LIMITS.columns) {
@@ -57,7 +61,9 @@ async function readHead(name: string, table: Table): Promise<{ rows: string[][];
       }
       head.rows.push(row);
       head.lines.push(lines[i]);
-      if (head.rows.length >= HEAD_ROWS || (fields += row.length) > HEAD_FIELDS) return head;
+      fields += row.length;
+      characters += row.join('').length;
+      if (head.rows.length >= HEAD_ROWS || fields > HEAD_FIELDS || characters > HEAD_CHARACTERS) return head;
     }
   }
   return head;
@@ -66,8 +72,8 @@ async function readHead(name: string, table: Table): Promise<{ rows: string[][];
 /** The best-scoring row that has data soon below it: a preamble may name the same quantities. */
 function findHeader(rows: string[][], options: LayoutOptions): number {
   let [best, bestScore] = [-1, 0];
-  for (let i = 0; i < Math.min(rows.length, LIMITS.preambleLines); i++) {
-    const names = headerScore(rows[i], options);
+  for (const [i, row] of preambleOf(rows).entries()) {
+    const names = headerScore(row, options);
     if (names === 0) continue;
     const below = rows.slice(i + 1, i + 12).filter((row) => row.join('').trim() !== '');
     const gap = below.findIndex((row) => isData(row) && row.length >= rows[i].length / 2);
@@ -106,6 +112,18 @@ function chooseTime(columns: Columns, data: string[][], mark: DecimalMark, isCho
   return { time: clock && !hasOnlyDates ? clock : own, clock: undefined };
 }
 
+/** "Mode" may hold CC and CV, and another column the direction: one that names both is the one meant. */
+function chooseMode(titles: string[], data: string[][], named: Column | undefined): Column | undefined {
+  const namesBoth = (index: number): boolean => {
+    const words = new Set(data.map((row) => row[index] ?? ''));
+    const directions = words.size < 20 ? [...words].map(directionOfMode) : [];
+    return directions.includes('charge') && directions.includes('discharge');
+  };
+  if (named && namesBoth(named.index)) return named;
+  const index = titles.findIndex((_, i) => namesBoth(i));
+  return index < 0 ? named : { index, title: titles[index], unit: AS_IS, unitFrom: 'nobody' };
+}
+
 export async function findLayout(name: string, table: Table, options: LayoutOptions): Promise<Layout> {
   const { rows, lines } = await readHead(name, table);
   const at = findHeader(rows, options);
@@ -131,9 +149,13 @@ export async function findLayout(name: string, table: Table, options: LayoutOpti
   if (!columns.current) throw lacking('current');
   const hasVoltage = columns.voltage || columns.cells.length > 0 || (columns.minCell && columns.maxCell);
   if (options.needsVoltage !== false && !hasVoltage) throw lacking('voltage');
-  if (firstData < 0) throw new InputError(`${place}: no rows of numbers follow this header. Export the log again.`);
 
-  const data = rows.slice(firstData).filter(isData);
+  const indent = header.dialect.isLayered ? titles.findIndex(Boolean) : 0;
+  const data = rows
+    .slice(firstData < 0 ? rows.length : firstData)
+    .filter((row) => isData(row) && row.slice(0, indent).join('') === '');
+  if (data.length === 0) throw new InputError(`${place}: no rows of numbers follow this header. Export the log again.`);
+  if (options.columns?.mode === undefined) columns.mode = chooseMode(titles, data, columns.mode);
   const measured = [columns.time, columns.current, columns.voltage, columns.temperature, ...columns.cells.slice(0, 2)];
   const fields = data.flatMap((row) => measured.flatMap((column) => (column && row[column.index]) ?? []));
   const mark =
@@ -159,13 +181,14 @@ export async function findLayout(name: string, table: Table, options: LayoutOpti
     if (index < 0 && !wanted.endsWith('?')) {
       throw new InputError(`${place}: no column "${wanted}" among ${listed(titles)}.${didYouMean(wanted, titles)}`);
     }
-    return { index, title: titles[index] ?? '', unit: { name: '', scale: 1, offset: 0 }, unitFrom: 'nobody' };
+    return { index, title: titles[index] ?? '', unit: AS_IS, unitFrom: 'nobody' };
   });
   const skipped = unitRow ? rows.indexOf(unitRow) + 1 : hasNumbersOnly ? firstData : at + 1;
   return {
     dialect: header.dialect,
     titles,
     skipped,
+    indent,
     mark,
     columns: { ...columns, current: columns.current },
     time,

@@ -3,8 +3,11 @@ import { InputError } from '../files/errors.js';
 /** Far above any real log, and low enough that a wrong or hostile file is refused in little time and memory. */
 export const LIMITS = {
   lineCharacters: 2 ** 20,
+  /** NUL padding in one stretch. */
+  paddingBytes: 64 * 2 ** 20,
   columns: 4096,
   preambleLines: 1000,
+  preambleWords: 10_000,
   /** Unpacked size over packed size, once past the first `freeBytes`. */
   expansion: 250,
   freeBytes: 32 * 2 ** 20,
@@ -13,6 +16,17 @@ export const LIMITS = {
   workbookStringBytes: 64 * 2 ** 20,
   xmlDepth: 32,
 };
+
+export const isWord = (field: string): boolean => /^\s*[^-+\d.\s]/.test(field);
+
+/** The first rows, among which the header must be. Weighing a word as a title is slow, so they are counted too. */
+export function preambleOf(rows: string[][]): string[][] {
+  let words = 0;
+  const isPast = (row: string[], i: number): boolean =>
+    i >= LIMITS.preambleLines || (words += row.filter(isWord).length) > LIMITS.preambleWords;
+  const end = rows.findIndex(isPast);
+  return end < 0 ? rows : rows.slice(0, end);
+}
 
 export function checkExpansion(name: string, packedBytes: number, unpackedBytes: number): void {
   const allowed = Math.min(LIMITS.freeBytes + LIMITS.expansion * packedBytes, LIMITS.unpackedBytes);

@@ -59,18 +59,20 @@ export async function* readLines(name: string, chunks: AsyncGenerator<Buffer>): 
   const decoder = iconv.getDecoder(detectEncoding(head));
   let pending = '';
   let count = 0;
+  let bytesInLine = 0;
   for await (const chunk of whole) {
-    const text = pending + decoder.write(chunk).replace(/[\0\ufeff]|\cZ/g, '');
-    // A carriage return at the very end may be half of a pair.
-    const held = text.endsWith('\r') ? '\r' : '';
-    const body = held ? text.slice(0, -1) : text;
+    const text = pending + decoder.write(chunk).replace(/[\0\ufeff]+|\cZ/g, '');
+    // Carriage returns at the very end may be the start of one line break.
+    const held = /\r*$/.exec(text.slice(-2))![0];
+    const body = text.slice(0, text.length - held.length);
     const lines = body.includes('\r') ? body.split(/\r\r?\n|\n|\r/) : body.split('\n');
     pending = lines.pop() + held;
     count += lines.length;
-    if (pending.length > LIMITS.lineCharacters) {
+    bytesInLine = lines.length > 0 ? 0 : bytesInLine + chunk.length;
+    if (pending.length > LIMITS.lineCharacters || bytesInLine > LIMITS.paddingBytes) {
       throw new InputError(`${name} line ${count + 1}: over ${LIMITS.lineCharacters} characters. Is this a text log?`);
     }
     yield { lines, isUnterminated: false };
   }
-  if (pending) yield { lines: [pending.replace('\r', '')], isUnterminated: !pending.endsWith('\r') };
+  if (pending) yield { lines: [pending.replaceAll('\r', '')], isUnterminated: !pending.endsWith('\r') };
 }

@@ -1,65 +1,41 @@
 // The one reader of logs and profiles: bytes -> rows -> samples.
 import { InputError } from '../files/errors.js';
 import { DATE_ORDERS, headerScore, type Column } from './columns.js';
-import { RowDecoder, type LogPosition } from './decode.js';
-import type { Direction } from './dialects.js';
+import { RowDecoder } from './decode.js';
+import { decideSign, type Sign, type SignOptions } from './direction.js';
 import { findLayout, median, type Layout, type LayoutOptions } from './layout.js';
 import { UnloggedCharge, Unwrapper } from './repairs.js';
 import { openTable, type Table } from './rows.js';
-import { Tally, type Sample } from './sample.js';
+import { Tally, type LogPosition, type Sample } from './sample.js';
 import { openSource, type ByteSource } from './source.js';
 import { leadVoltage, Survey, wallClockInterval } from './survey.js';
 import { unitNames, findUnit } from './units.js';
 
-export interface LogOptions extends LayoutOptions {
-  /** The direction that is positive in the file, if the user says so. */
-  positive?: Direction;
-  /** Stands in where the data cannot tell. */
-  likelyPositive?: { direction: Direction; reason: string };
-  /** The capacity that the current flows through, if known: it says which currents and charges are small. */
-  capacity_As?: number;
+export interface LogOptions extends LayoutOptions, SignOptions {
   /** Where the file before this one ended. */
   after?: LogPosition;
 }
 
-export interface Sign {
-  /** `mode` means that the current is unsigned, and a mode column has the direction. */
-  positive: Direction | 'mode';
-  evidence: string;
-}
+/** A wall clock that differs by more than this from the time column shows that the column started again. */
+const CLOCK_SLACK_S = 120;
 
-function decideSign(name: string, layout: Layout, survey: Survey, options: LogOptions, warnings: string[]): Sign {
-  const found = survey.sign.find();
-  const { discharge, charge } = survey.byMode_A;
-  if (survey.isUnsigned && (!options.positive || (discharge > 0 && charge > 0))) {
-    return {
-      positive: 'mode',
-      evidence: `no current is negative, and "${layout.columns.mode!.title}" has the direction`,
-    };
+/** What the first rows suggest has been read wrongly, though it may be right. */
+function doubtsAbout({ time, columns }: Layout, head: Sample[]): string[] {
+  const doubts: string[] = [];
+  if (head.length > 20 && head.filter((sample) => sample.dt_s === 0).length > 0.7 * head.length) {
+    doubts.push(`most rows repeat the time in "${time.title}", so charge is counted coarsely. Export a finer time`);
   }
-  if (options.positive) {
-    if (found && survey.hasLoad && found.positive !== options.positive) {
-      warnings.push(
-        `--current-sign ${options.positive} was given, but ${found.evidence}, which says ${found.positive}`,
-      );
-    }
-    return { positive: options.positive, evidence: 'as given' };
+  const { temperature } = columns;
+  if (temperature?.unitFrom !== 'nobody') return doubts;
+  const typical_C = median(head.map((sample) => sample.temperature_C));
+  const isWhole = (sample: Sample): boolean => !(Math.abs(((sample.temperature_C + 273.65) % 1) - 0.5) > 1e-6);
+  if (typical_C > 65 || (temperature.unit.name === 'K' && head.every(isWhole))) {
+    doubts.push(
+      `"${temperature.title}" has no unit, and is read as ${typical_C.toFixed(0)} C. ` +
+        'Pass --unit temperature=C, K, F or 0.1C',
+    );
   }
-  if (found && (survey.hasLoad || !options.likelyPositive)) return found;
-  if (discharge !== charge)
-    return { positive: discharge > charge ? 'discharge' : 'charge', evidence: 'by the mode column' };
-  if (options.likelyPositive)
-    return { positive: options.likelyPositive.direction, evidence: options.likelyPositive.reason };
-  const { dialect } = layout;
-  if (dialect.positive)
-    return { positive: dialect.positive, evidence: `the data cannot tell; ${dialect.name}'s convention` };
-  if (!survey.hasLoad || survey.passed_As < 0.002 * (options.capacity_As ?? 0)) {
-    return { positive: 'discharge', evidence: 'assumed: too little charge flows to tell, or to matter' };
-  }
-  throw new InputError(
-    `${name}: the voltage does not show whether a positive "${layout.columns.current.title}" charges or discharges. ` +
-      'Pass --current-sign charge or --current-sign discharge.',
-  );
+  return doubts;
 }
 
 function checkClock(name: string, layout: Layout, survey: Survey): void {
@@ -77,7 +53,7 @@ function checkClock(name: string, layout: Layout, survey: Survey): void {
 export class Log {
   readonly name: string;
   readonly sign: Sign;
-  readonly warnings: string[] = [];
+  readonly warnings: string[];
   /** Filled as the samples are read. */
   oddities = new Tally();
 
@@ -86,11 +62,17 @@ export class Log {
     private readonly table: Table,
     readonly layout: Layout,
     private readonly survey: Survey,
-    private readonly options: LogOptions,
+    private options: LogOptions,
   ) {
     this.name = source.name;
     checkClock(this.name, layout, survey);
-    this.sign = decideSign(this.name, layout, survey, options, this.warnings);
+    this.sign = decideSign(this.name, layout, survey, options);
+    this.warnings = [...(this.sign.doubt ? [this.sign.doubt] : []), ...doubtsAbout(layout, survey.head)];
+  }
+
+  /** Reads the log as if no file came before it. */
+  startAfresh(): void {
+    this.options = { ...this.options, after: undefined };
   }
 
   /** The first few thousand samples, with the current as the file signs it. */
@@ -136,19 +118,21 @@ export class Log {
     const decoder = newDecoder(this.name, layout, options);
     const sign = this.sign.positive === 'charge' ? -1 : 1;
     const oneC_A = options.capacity_As ? options.capacity_As / 3600 : survey.sign.typical_A;
-    const unwrapper = new Unwrapper(survey.sign.resistance_ohm);
+    const unwrapper = new Unwrapper(survey.sign.resistance_ohm, options.after);
     const counterSign = this.sign.positive === 'mode' ? 0 : sign * survey.counter.sign;
-    const unlogged = new UnloggedCharge(counterSign, 3.6 * oneC_A, 10 * oneC_A);
+    const unlogged = new UnloggedCharge(counterSign, 3.6 * oneC_A, 10 * oneC_A, options.after);
     const hasVoltage = options.needsVoltage !== false;
-    let isFirst = true;
+    let { after } = options;
     this.oddities = decoder.oddities;
     try {
       for await (const batch of this.table.batches(true)) {
         const samples = decoder.decode(batch);
         for (const sample of samples) {
           sample.current_A = (this.sign.positive === 'mode' ? this.signByMode(sample) : sign) * sample.current_A + 0;
-          if (isFirst && options.after) sample.dt_s = this.intervalSince(options.after, sample);
-          isFirst = false;
+          if (after && !Number.isNaN(sample.time_s)) {
+            sample.dt_s = this.intervalSince(after, sample);
+            after = undefined;
+          }
           if (hasVoltage) unwrapper.apply(sample, leadVoltage(sample));
           if (counterSign !== 0) unlogged.apply(sample);
           if (sample.isUnwrapped) this.oddities.add('currents that wrapped around 16 bits, put right', sample.line);
@@ -174,10 +158,14 @@ export class Log {
   }
 
   private intervalSince(after: LogPosition, first: Sample): number {
-    if (first.time_s >= after.time_s || this.layout.time.kind === 'date') return first.time_s - after.time_s;
+    const byTime_s = first.time_s - after.time_s;
     const byClock_s = wallClockInterval(this.layout, after.stamp, first.stamp);
-    if (byClock_s >= 0) return byClock_s;
-    this.warnings.push('its time starts before the saved state ends, so it is taken to follow on directly');
+    if (byClock_s >= 0 && (byTime_s < 0 || byClock_s - byTime_s > CLOCK_SLACK_S)) return byClock_s;
+    if (byTime_s >= 0) return byTime_s;
+    this.warnings.push(
+      'its time starts before the saved state ends, so it is taken to follow on directly. ' +
+        'Check that the files are in order, and none is given twice',
+    );
     return median(this.head.slice(1).map((sample) => sample.dt_s)) || 0;
   }
 }

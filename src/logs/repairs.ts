@@ -1,40 +1,65 @@
 // Faults that a log's own redundancy can put right.
-import type { Sample } from './sample.js';
+import type { LogPosition, Sample } from './sample.js';
 
 /** Sixteen bits of milliamperes, of 10 mA and of 100 mA. */
 const WRAPS_A = [65.536, 655.36, 6553.6];
+const MOST_TURNS = 2;
+/** A voltage that changes by this share between two rows was misread. */
+const GLITCH = 0.5;
+
+/** A leap from near one end of a 16-bit range to near the other. */
+export function mayBeWrap(from_A: number, to_A: number): boolean {
+  const [least_A, most_A] = [Math.min(Math.abs(from_A), Math.abs(to_A)), Math.max(Math.abs(from_A), Math.abs(to_A))];
+  return from_A * to_A < 0 && WRAPS_A.some((range_A) => least_A > range_A / 4 && most_A <= range_A / 2);
+}
 
 /** Finds a current that has wrapped around: it leaps by the whole range, and the voltage does not answer. */
 export class Unwrapper {
-  private last_A = NaN;
-  private last_V = NaN;
+  private last_A: number;
+  private last_V: number;
   private peak_A = 0;
+  /** Once it has, any row may: a step of the whole range does not show in the current at all. */
+  private hasWrapped = false;
 
   /** `resistance_ohm` is the log's usual voltage step per ampere, or NaN. */
-  constructor(private readonly resistance_ohm: number) {}
+  constructor(
+    private readonly resistance_ohm: number,
+    after?: LogPosition,
+  ) {
+    this.last_A = after?.current_A ?? NaN;
+    this.last_V = after?.voltage_V ?? NaN;
+  }
 
   apply(sample: Sample, voltage_V: number): void {
     const { current_A } = sample;
     if (Number.isNaN(current_A)) return;
     const change_A = current_A - this.last_A;
     this.peak_A = Math.max(this.peak_A, Math.abs(current_A));
-    const range_A =
-      Math.abs(change_A) > WRAPS_A[0] / 2 ? WRAPS_A.find((wrap_A) => this.peak_A <= wrap_A / 2) : undefined;
-    if (range_A && Math.abs(change_A) > range_A / 2 && current_A * this.last_A <= 0) {
-      const unwrapped_A = current_A - Math.sign(change_A) * range_A;
-      const miss = (candidate_A: number): number => {
-        const step_A = candidate_A - this.last_A;
-        return Math.abs(this.resistance_ohm > 0 ? step_A + (voltage_V - this.last_V) / this.resistance_ohm : step_A);
-      };
-      // With no resistance to judge by, a voltage that jumps shows a real step.
-      const isQuiet = this.resistance_ohm > 0 || Math.abs(voltage_V / this.last_V - 1) < 0.005;
-      if (isQuiet && 3 * miss(unwrapped_A) < miss(current_A)) {
+    const range_A = WRAPS_A.find((wrap_A) => this.peak_A <= wrap_A / 2) ?? NaN;
+    const isLeap = Math.abs(change_A) > range_A / 2 && current_A * this.last_A <= 0;
+    // A pulse from rest to beyond the range makes a smaller leap, which only the voltage can tell from a real one.
+    const isPulse = this.resistance_ohm > 0 && Math.abs(current_A) > range_A / 4 && change_A / current_A > 0.75;
+    if (isLeap || isPulse || this.hasWrapped) {
+      const expected_A = this.expected(voltage_V, isLeap);
+      const turns = Math.round((expected_A - current_A) / range_A);
+      const unwrapped_A = current_A + turns * range_A;
+      const isBetter = 3 * Math.abs(unwrapped_A - expected_A) < Math.abs(current_A - expected_A);
+      if (isBetter && Math.abs(turns) <= (this.hasWrapped ? MOST_TURNS : 1)) {
         sample.current_A = unwrapped_A;
-        sample.isUnwrapped = true;
+        sample.isUnwrapped = this.hasWrapped = true;
       }
     }
     this.last_A = sample.current_A;
     this.last_V = voltage_V;
+  }
+
+  /** The current that the change of voltage calls for, or NaN. */
+  private expected(voltage_V: number, isLeap: boolean): number {
+    const change = Math.abs(voltage_V / this.last_V - 1);
+    if (!(change < GLITCH)) return this.hasWrapped && isLeap ? this.last_A : NaN;
+    if (this.resistance_ohm > 0) return this.last_A - (voltage_V - this.last_V) / this.resistance_ohm;
+    // With no resistance to judge by, a voltage that jumps shows a real step.
+    return change < 0.005 ? this.last_A : NaN;
   }
 }
 
@@ -68,15 +93,19 @@ export class CounterCheck {
 
 /** Finds charge that passed between two rows without showing in their currents. */
 export class UnloggedCharge {
-  private last_As = NaN;
-  private last_A = NaN;
+  private last_As: number;
+  private last_A: number;
 
   /** `sign` turns the counter to discharge positive. Differences below `least_As` are let pass. */
   constructor(
     private readonly sign: number,
     private readonly least_As: number,
     private readonly most_A: number,
-  ) {}
+    after?: LogPosition,
+  ) {
+    this.last_As = after?.counter_As ?? NaN;
+    this.last_A = after?.current_A ?? NaN;
+  }
 
   apply(sample: Sample): void {
     const { counter_As, current_A, dt_s } = sample;

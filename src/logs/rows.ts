@@ -1,7 +1,7 @@
 // Bytes -> rows of text below a header. The kind of file is told by its content, never by its name.
 import Papa from 'papaparse';
 import { InputError } from '../files/errors.js';
-import { LIMITS } from './limits.js';
+import { LIMITS, preambleOf } from './limits.js';
 import { gunzip, readLines } from './lines.js';
 import { peek, type ByteSource } from './source.js';
 
@@ -11,6 +11,8 @@ export interface RowBatch {
   lines: number[];
   /** Whether the last row may have been cut short. */
   isUnterminated: boolean;
+  /** The number of the workbook's sheet that begins here, unless it is the log's first. */
+  startsSheet?: number;
 }
 
 /** How much a row looks like the header: the number of needed quantities that it names. */
@@ -26,7 +28,7 @@ const DELIMITERS = { ',': 'comma', ';': 'semicolon', '\t': 'tab', '|': 'bar', ' 
 type Delimiter = keyof typeof DELIMITERS;
 /** A quoted field may run over this many lines. */
 const MOST_JOINED = 20;
-const HEAD_CHARACTERS = 4 * LIMITS.lineCharacters;
+const HEAD_CHARACTERS = LIMITS.lineCharacters;
 
 const REFUSED: [number[], string][] = [
   [[0xd0, 0xcf, 0x11, 0xe0], 'an old binary Excel workbook. Save it as xlsx or CSV'],
@@ -40,7 +42,7 @@ const startsWith = (head: Buffer, mark: number[]): boolean => mark.every((byte, 
 
 function splitter(delimiter: Delimiter): (line: string) => string[] {
   // A unit in brackets belongs to the name before it.
-  if (delimiter === ' ') return (line) => line.trim().split(/\s+(?![\s([])/, LIMITS.columns + 1);
+  if (delimiter === ' ') return (line) => line.trim().split(/(?<!\s)\s+(?![\s([])/, LIMITS.columns + 1);
   const parser = new Papa.Parser({ delimiter, newline: '\r' });
   return (line) =>
     line.includes('"')
@@ -53,7 +55,7 @@ function chooseDelimiter(lines: string[], score: HeaderScore): Delimiter {
   const merit = (delimiter: Delimiter): number => {
     const rows = lines.filter((line) => line.length < 2 ** 17).map(splitter(delimiter));
     const numbers = rows.slice(-5).flatMap((row) => row.filter((field) => /^\s*[-+]?\d[\d.,e+-]*\s*$/i.test(field)));
-    const header = rows.reduce((best, row) => Math.max(best, score(row)), 0);
+    const header = preambleOf(rows).reduce((best, row) => Math.max(best, score(row)), 0);
     return header > 1 ? 1e6 * header : numbers.length * (delimiter === ',' ? 0.4 : 1);
   };
   const candidates = (Object.keys(DELIMITERS) as Delimiter[]).map((delimiter) => ({
@@ -112,11 +114,12 @@ async function openText(name: string, read: (isLast: boolean) => AsyncGenerator<
 async function openWorkbook(name: string, bytes: AsyncGenerator<Buffer>, score: HeaderScore): Promise<Table> {
   const { Workbook } = await import('./workbook.js');
   const workbook = await Workbook.open(name, bytes);
-  const sheets = [];
+  const sheets: { sheet: (typeof workbook.sheets)[number]; header: string; score: number }[] = [];
   for (const sheet of workbook.sheets) {
     let head: string[][] = [];
     for await (const rows of workbook.rows(sheet)) if ((head = head.concat(rows)).length > 100) break;
-    const header = head.reduce((best, row) => (score(row) > score(best) ? row : best), []);
+    const scores = preambleOf(head).map(score);
+    const header = head[scores.indexOf(scores.reduce((a, b) => Math.max(a, b), 0))] ?? [];
     sheets.push({ sheet, header: header.join('\n'), score: score(header) });
   }
   const [main] = sheets.toSorted((a, b) => b.score - a.score || b.sheet.uncompressedSize - a.sheet.uncompressedSize);
@@ -124,10 +127,12 @@ async function openWorkbook(name: string, bytes: AsyncGenerator<Buffer>, score: 
   return {
     format: `xlsx, ${parts.length} of ${sheets.length} sheets`,
     async *batches() {
-      for (const { sheet } of parts) {
+      for (const part of parts) {
         let count = 0;
-        for await (const rows of workbook.rows(sheet))
-          yield { rows, lines: rows.map(() => ++count), isUnterminated: false };
+        for await (const rows of workbook.rows(part.sheet)) {
+          const startsSheet = count === 0 && part !== parts[0] ? sheets.indexOf(part) + 1 : undefined;
+          yield { rows, lines: rows.map(() => ++count), isUnterminated: false, startsSheet };
+        }
       }
     },
   };

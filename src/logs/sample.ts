@@ -22,6 +22,16 @@ export interface Sample {
   stamp: string;
 }
 
+/** The last row of an earlier file of the same series. */
+export interface LogPosition {
+  time_s: number;
+  /** Its wall clock as written, or else its time. */
+  stamp: string;
+  current_A?: number;
+  voltage_V?: number;
+  counter_As?: number;
+}
+
 /** Counts of something odd, each with the line where it first came. */
 export class Tally {
   readonly entries = new Map<string, { count: number; firstLine: number }>();

@@ -1,6 +1,8 @@
 // Which way the current is signed, from how the voltage answers it. The same header can mean either.
 import type { Direction } from './dialects.js';
 import { median } from './layout.js';
+import { mayBeWrap } from './repairs.js';
+import type { Sample } from './sample.js';
 
 export interface SignFinding {
   positive: Direction;
@@ -31,6 +33,7 @@ export class SignEvidence {
   private drift_W = 0;
   private noise_V2 = 0;
   private count = 0;
+  private mayWrap = false;
 
   /** `oneC_A` is the cell's, if known. */
   constructor(private readonly oneC_A = Infinity) {}
@@ -43,7 +46,9 @@ export class SignEvidence {
     const isGlitch = Math.abs(change_V) > 0.35 * Math.min(voltage_V, this.last_V);
     const { openStep } = this;
     this.openStep = undefined;
-    if (isStep && !isGlitch && Math.abs(change_A) > this.smallestStep_A / 4 && this.steps.length < MOST_STEPS) {
+    if (isStep && mayBeWrap(this.last_A, current_A)) {
+      this.mayWrap = true;
+    } else if (isStep && !isGlitch && Math.abs(change_A) > this.smallestStep_A / 4 && this.steps.length < MOST_STEPS) {
       this.steps.push((this.openStep = { change_A, change_V }));
     } else if (!isStep && !isGlitch && Number.isFinite(change_V)) {
       // A BMS may read the voltage a sample later than the current.
@@ -73,7 +78,8 @@ export class SignEvidence {
     const bySteps = this.bySteps();
     const byDrift = this.byDrift();
     if (!bySteps || !byDrift || bySteps.isFirm || bySteps.positive === byDrift.positive) return bySteps ?? byDrift;
-    const isDriftPlain = Math.abs(this.drift_W / this.typical_A) > 0.03 * this.last_V;
+    // Wrapped currents count backwards in the drift.
+    const isDriftPlain = !this.mayWrap && Math.abs(this.drift_W / this.typical_A) > 0.03 * this.last_V;
     return isDriftPlain ? byDrift : this.realSteps().length > 4 ? bySteps : undefined;
   }
 
@@ -122,5 +128,35 @@ export class SignEvidence {
 
   private realSteps(): Step[] {
     return this.steps.filter((step) => Math.abs(step.change_A) > this.smallestStep_A && Math.abs(step.change_V) > 5e-4);
+  }
+}
+
+const SHORTEST_LOAD_S = 60;
+
+/** Finds loads from rest that lift the voltage, and loads that sink it. A current of one sign cannot do both. */
+export class LoadRuns {
+  /** The line of the first load of each kind. */
+  rising: number | undefined;
+  falling: number | undefined;
+  private rest_V = NaN;
+  private load: { line: number; first_V: number; last_V: number; time_s: number } | undefined;
+  private found: 'rising' | 'falling' | undefined;
+
+  add({ current_A, dt_s, line }: Sample, voltage_V: number, typical_A: number): void {
+    if (!(voltage_V > 0.05) || Number.isNaN(current_A)) return;
+    if (current_A <= 0.02 * typical_A) {
+      this.rest_V = voltage_V;
+      this.load = this.found = undefined;
+      return;
+    }
+    const load = (this.load ??= { line, first_V: voltage_V, last_V: voltage_V, time_s: 0 });
+    const [jump, drift] = [load.first_V / this.rest_V - 1, Math.min(voltage_V, load.last_V) / load.first_V - 1];
+    load.last_V = voltage_V;
+    load.time_s += dt_s > 0 ? dt_s : 0;
+    if (this.found || load.time_s < SHORTEST_LOAD_S || current_A < 0.1 * typical_A) return;
+    // Both the jump and the drift, since either alone may be the relaxation from an earlier load.
+    if (Math.abs(jump) < 0.001 || !(Math.sign(jump) * drift > 0.005)) return;
+    this.found = jump > 0 ? 'rising' : 'falling';
+    this[this.found] ??= load.line;
   }
 }

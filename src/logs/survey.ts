@@ -6,7 +6,7 @@ import { parseNumber } from './numbers.js';
 import { CounterCheck } from './repairs.js';
 import type { Table } from './rows.js';
 import type { Sample } from './sample.js';
-import { SignEvidence } from './sign.js';
+import { LoadRuns, SignEvidence } from './sign.js';
 import { AmbiguousDate, TimeParser } from './times.js';
 
 /** Rows kept for medians, and read before the survey may stop: with firm evidence, and with any. */
@@ -20,7 +20,8 @@ export function leadVoltage(sample: Sample): number {
 
 /** Between two readings of the wall clock, or NaN if that cannot be told. */
 export function wallClockInterval({ clock, mark }: Layout, from: string, to: string): number {
-  if (clock?.kind === 'number') return (parseNumber(to, mark) - parseNumber(from, mark)) * clock.unit.scale;
+  if (!clock) return NaN;
+  if (clock.kind === 'number') return (parseNumber(to, mark) - parseNumber(from, mark)) * clock.unit.scale;
   try {
     const parser = new TimeParser();
     return -parser.parse(from) + parser.parse(to);
@@ -33,6 +34,7 @@ export function wallClockInterval({ clock, mark }: Layout, from: string, to: str
 export class Survey {
   readonly head: Sample[] = [];
   readonly sign: SignEvidence;
+  readonly loads = new LoadRuns();
   readonly counter = new CounterCheck();
   rows = 0;
   passed_As = 0;
@@ -64,7 +66,9 @@ export class Survey {
       this.checkReadable(decoder, false);
       const finding = this.sign.find();
       const isSignKnown = isSignGiven || finding?.isFirm || (finding && this.rows > PATIENT_ROWS && this.hasLoad);
-      const isModeKnown = !this.isUnsigned || (this.byMode_A.discharge > 0 && this.byMode_A.charge > 0);
+      const isModeKnown = this.isUnsigned
+        ? this.byMode_A.discharge > 0 && this.byMode_A.charge > 0
+        : this.hasNegative || this.rows > PATIENT_ROWS;
       const { charge, discharged } = this.layout.columns;
       const isCounterKnown = !(charge ?? discharged) || this.counter.sign !== 0 || this.rows > PATIENT_ROWS;
       if (isSignKnown && isModeKnown && isCounterKnown) break;
@@ -96,6 +100,7 @@ export class Survey {
     const { current_A, dt_s, mode } = sample;
     if (this.rows++ < KEPT_ROWS) this.head.push(sample);
     this.sign.add(current_A, leadVoltage(sample));
+    if (!this.hasNegative) this.loads.add(sample, leadVoltage(sample), this.sign.typical_A);
     this.counter.add(sample);
     if (!Number.isNaN(sample.time_s)) this.readable.time++;
     if (!Number.isNaN(current_A)) this.readable.current++;

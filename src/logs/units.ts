@@ -14,7 +14,7 @@ type Spelling = [name: string, pattern: RegExp, scale: number, offset?: number];
 const SPELLINGS: Record<Quantity, Spelling[]> = {
   time: [
     ['s', /^(s|secs?|seconds?|ssxxx)$/, 1],
-    ['ms', /^(ms|msecs?|milliseconds?)$/, 1e-3],
+    ['ms', /^(ms|msecs?|millis|milliseconds?)$/, 1e-3],
     ['us', /^(us|microseconds?)$/, 1e-6],
     ['ns', /^(ns|nanoseconds?)$/, 1e-9],
     ['min', /^(mins?|minutes?)$/, 60],

@@ -3,6 +3,7 @@ import { basename, join } from 'node:path';
 import { Piscina } from 'piscina';
 import { textField } from '../files/csv-writer.js';
 import { messageOf } from '../files/errors.js';
+import { tidyOnExit } from '../files/output.js';
 import { packagePath } from '../files/package.js';
 import { fixed } from '../report/text.js';
 import type { ReplayJob } from './replay.js';
@@ -38,6 +39,7 @@ export async function replayMany(jobs: ReplayJob[], finished: (outcome: Outcome)
     for (const job of jobs) outcomes.push(told(await attempt(job)));
     return outcomes;
   }
+  for (const path of jobs.flatMap((job) => [job.out, job.report])) if (path) tidyOnExit(path);
   const threads = Math.min(jobs.length, availableParallelism());
   const pool = new Piscina({
     filename: packagePath('dist/src/replay/worker.js'),

@@ -1,5 +1,4 @@
 // One log in; its rows, report, state and summary out.
-import { copyFileSync } from 'node:fs';
 import { capacity_As } from '../cells/balance.js';
 import { NumberRows } from '../files/csv-writer.js';
 import { InputError, messageOf } from '../files/errors.js';
@@ -9,7 +8,7 @@ import { checkVoltageUnit, ThroughputCheck } from '../logs/plausibility.js';
 import type { Sample } from '../logs/sample.js';
 import { LogGauge, type GaugeOptions } from './gauge.js';
 import { ReplayPlots } from './plots.js';
-import { readState, writeState, type SavedState } from './state-file.js';
+import { keepRefused, readState, refusedPath, writeState, type SavedState } from './state-file.js';
 import { Totals, type Summary } from './summary.js';
 
 export interface ReplayJob extends GaugeOptions {
@@ -42,7 +41,7 @@ function openJobLog(job: ReplayJob, saved: SavedState | undefined): Promise<Log>
     extras: job.truth === undefined ? [] : [job.truth],
     capacity_As: capacityOf(job),
     after: saved?.position,
-    likelyPositive: earlier && { direction: earlier, reason: 'as in the log before' },
+    likelyPositive: earlier && { direction: earlier, reason: 'as in the log before', isProven: true },
   });
 }
 
@@ -112,7 +111,6 @@ class Replay {
     for await (const samples of log.samples()) {
       for (const sample of samples) {
         const truth = scale > 0 ? scale * sample.extras[0] : NaN;
-        if (totals.rows === 0 && this.isStateRefused) sample.dt_s = 0;
         check.add(sample, this.cellVoltage(sample));
         gauge.step(sample);
         totals.add(sample, gauge, truth);
@@ -137,12 +135,15 @@ class Replay {
 
   private restore(saved: SavedState): void {
     try {
+      if (saved.fault) throw new Error(`snapshot refused: ${saved.fault}`);
       this.gauge.estimator.restore(saved.snapshot);
-      this.notes.push(`state: restored from ${this.job.state}`);
+      const caveat = saved.position ? '' : ', which has no time, so the log is taken to follow on directly';
+      this.notes.push(`state: restored from ${this.job.state}${caveat}`);
     } catch (error) {
       this.isStateRefused = true;
+      this.log.startAfresh();
       this.warnings.push(
-        `${this.job.state}: ${messageOf(error)}. Started afresh; the old file is kept as ${this.job.state}.refused`,
+        `${this.job.state}: ${messageOf(error)}. Started afresh; the old file is kept as ${refusedPath(this.job.state!)}`,
       );
     }
   }
@@ -150,11 +151,8 @@ class Replay {
   private saveState(path: string): void {
     const { last, log } = this;
     const positive = log.sign.positive === 'mode' || !log.isSignProven ? undefined : log.sign.positive;
-    if (this.isStateRefused) copyFileSync(path, `${path}.refused`);
-    writeState(path, {
-      snapshot: this.gauge.estimator.save(),
-      position: last && { version: 1, time_s: last.time_s, stamp: last.stamp, positive },
-    });
+    if (this.isStateRefused) keepRefused(path);
+    writeState(path, this.gauge.estimator.save(), last, positive);
   }
 
   private summary(): Summary {

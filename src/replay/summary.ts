@@ -62,7 +62,7 @@ export class Totals {
     if (status !== 0) this.countFlags(status, sample.line);
     if (!estimator.ready) return;
     // The first prediction comes from the guess, and says nothing of the model.
-    const isUsed = !(status & (Status.badVoltage | Status.stuckVoltage | Status.badCurrent));
+    const isUsed = !(status & (Status.badVoltage | Status.stuckVoltage | Status.badCurrent | Status.badCell));
     if (Number.isNaN(this.startSoc)) this.startSoc = estimator.soc;
     else if (isUsed && !Number.isNaN(gauge.residual_V)) {
       this.residual_V2 += gauge.residual_V ** 2;

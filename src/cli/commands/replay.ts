@@ -1,8 +1,10 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadCell } from '../../cells/load.js';
+import { InputError } from '../../files/errors.js';
 import { refuseOverwrite, writeAtomically } from '../../files/output.js';
 import { replay, type ReplayJob } from '../../replay/replay.js';
+import { refusedPath } from '../../replay/state-file.js';
 import { describeFlags, summaryRows, type Summary } from '../../replay/summary.js';
 import { renderTable } from '../../report/text.js';
 import {
@@ -35,6 +37,19 @@ function isFolder(path: string | undefined): boolean {
   }
 }
 
+function stateFiles({ state }: Flags): string[] {
+  return state === undefined ? [] : [state, refusedPath(state)];
+}
+
+/** Standard output carries one thing, and standard input can be read once. */
+function checkStreams(paths: string[], { out, report, state, json }: Flags): void {
+  if (report === '-' || state === '-') throw new InputError('--report and --state cannot be "-". Name a file.');
+  if (out === '-' && (json || paths.length > 1)) {
+    throw new InputError('--out - cannot share standard output with a summary. Name a file or a folder.');
+  }
+  if (paths.indexOf('-') !== paths.lastIndexOf('-')) throw new InputError('standard input is named twice. Remove one.');
+}
+
 /** `told` is how many of the notes were printed when the log was opened. */
 function noteFindings(summary: Summary, told: number): void {
   for (const line of [...summary.notes.slice(told), ...describeFlags(summary.flags)]) note(`  ${line}`);
@@ -43,7 +58,7 @@ function noteFindings(summary: Summary, told: number): void {
 
 async function replayOne(path: string, common: CommonJob, flags: Flags): Promise<void> {
   const out = flags.out ?? (flags.json ? undefined : '-');
-  refuseOverwrite([flags.out, flags.report, flags.state], [path, flags.cell]);
+  refuseOverwrite([out, flags.report, ...stateFiles(flags)], [path, flags.cell]);
   const progress = new Progress('replay');
   let told = 0;
   const opened = (name: string, notes: string[]): void => {
@@ -69,7 +84,7 @@ async function replayBatch(paths: string[], common: CommonJob, flags: Flags): Pr
   };
   const [outs, reports] = [within(flags.out, '.csv'), within(flags.report, '.html')];
   const table = paths.length > 1 && flags.out !== undefined ? join(flags.out, SUMMARY_FILE) : undefined;
-  refuseOverwrite([...outs, ...reports, table, flags.state], [...paths, flags.cell]);
+  refuseOverwrite([...outs, ...reports, table, ...stateFiles(flags)], [...paths, flags.cell]);
   if (paths.length === 1) return replayOne(paths[0], common, { ...flags, out: outs[0], report: reports[0] });
 
   const progress = new Progress('replay');
@@ -84,9 +99,11 @@ async function replayBatch(paths: string[], common: CommonJob, flags: Flags): Pr
   if (table) writeAtomically(table, outcomesCsv(outcomes));
   if (flags.json) printJson(outcomes);
   else print(renderTable(outcomeRows(outcomes)));
+  if (flags.out === undefined && !flags.json) note('To keep the rows of each log, pass --out FOLDER.');
 }
 
 export async function run(paths: string[], flags: Flags): Promise<void> {
+  checkStreams(paths, flags);
   const common: CommonJob = {
     cell: await loadCell(flags.cell, note),
     model: batteryOptions(flags),

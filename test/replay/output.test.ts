@@ -1,0 +1,97 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { loadCell } from '../../dist/src/cells/load.js';
+import { outcomesCsv, outputPaths } from '../../dist/src/replay/many.js';
+import { Status } from '../../dist/src/runtime/index.js';
+import { csvOf, DRIVE, replayer } from './support.js';
+
+const { play, path, write, folder } = replayer();
+const LOG = DRIVE.slice(0, 600);
+const report = path('report.html');
+const COLUMNS =
+  'time_s,current_A,voltage_V,temperature_C,soc,soc_sigma,model_V,discharge_limit_A,charge_limit_A,' +
+  'discharge_limit_W,charge_limit_W,anode_V,soh_capacity,soh_resistance,status';
+
+test('each sample has a row of the fixed columns, empty where nothing is known', async () => {
+  const { text, rows } = await play(LOG.map((row, k) => (k < 3 ? { ...row, voltage_V: ['', 7, 'NaN'][k] } : row)));
+  expect(text.split('\n')[0]).toBe(COLUMNS);
+  expect(rows.map((row) => [row.time_s, row.current_A])).toEqual(LOG.map((row) => [row.time_s, row.current_A + 0]));
+  for (const row of rows.slice(0, 3)) {
+    expect(Object.values(row).slice(4, -1)).toEqual(Array(10).fill(undefined));
+    expect(row.status & Status.notReady).toBe(Status.notReady);
+  }
+  expect(rows.slice(3).flatMap(Object.values).every(Number.isFinite)).toBe(true);
+  expect(rows.slice(3).every((row) => row.discharge_limit_W >= 0 && row.charge_limit_A >= 0)).toBe(true);
+});
+
+test('a cell with one electrode has no anode potential', async () => {
+  const { rows } = await play(LOG, { cell: await loadCell('panasonic-18650pf') });
+  expect(new Set(rows.map((row) => row.anode_V))).toEqual(new Set([undefined]));
+});
+
+test('a voltage column for each cell adds the lowest and highest SoC, and a dropout is flagged', async () => {
+  const pack = LOG.map(({ voltage_V, ...rest }) => ({ ...rest, V1: voltage_V, V2: voltage_V - 0.05, V3: voltage_V }));
+  const { text, rows, summary } = await play(pack.with(200, { ...pack[200], V2: 0.016 }));
+  expect(text.startsWith(`${COLUMNS},soc_min,soc_max`)).toBe(true);
+  expect(rows.at(-1).soc_max - rows.at(-1).soc_min).toBeGreaterThan(0.03);
+  expect(summary.flags.badCell).toEqual({ count: 1, first_line: 202 });
+  expect(summary.voltage_rms_V).toBeCloseTo((await play(pack)).summary.voltage_rms_V, 3);
+});
+
+test.each([1, 100])('the score against a truth out of %d is that of the rows written', async (full) => {
+  const { rows, summary } = await play(
+    LOG.map((row) => ({ ...row, true_soc: full * row.true_soc })),
+    { truth: 'true_soc' },
+  );
+  const errors = rows.map((row, k) => 100 * Math.abs(row.soc - LOG[k].true_soc)).slice(300);
+  expect(summary.truth.rms_points).toBeCloseTo(Math.hypot(...errors) / Math.sqrt(errors.length), 3);
+  expect(summary.truth.max_points).toBeCloseTo(Math.max(...errors), 3);
+});
+
+test('a misspelt truth column is refused with the right name', async () => {
+  await expect(play(LOG, { truth: 'tru_soc' })).rejects.toThrow('Did you mean "true_soc"?');
+});
+
+test('a fault far into a log leaves the earlier output, and no unfinished file', async () => {
+  write('out.csv', 'earlier');
+  await expect(play(`${csvOf(DRIVE.concat(DRIVE, DRIVE))}${'9'.repeat(2 ** 21)}`)).rejects.toThrow('characters');
+  expect(readFileSync(path('out.csv'), 'utf8')).toBe('earlier');
+  expect(readdirSync(folder).filter((name) => name.endsWith('.tmp'))).toEqual([]);
+});
+
+test('the report of a long log is bounded, stands alone and shows a spike of one row', async () => {
+  const row = (k) => ({ time_s: k, current_A: 0, voltage_V: k === 13_457 ? 4.123 : 3.8, temperature_C: 25 });
+  await play(
+    Array.from({ length: 20_000 }, (_, k) => row(k)),
+    { report },
+  );
+  const html = readFileSync(report, 'utf8');
+  const charts = JSON.parse(/id="charts">(.*?)<\/script>/.exec(html)[1]).flat();
+  const voltage = charts.find((chart) => chart.title.startsWith('Voltage'));
+  expect(voltage.x.length).toBeLessThanOrEqual(8000);
+  expect(Math.abs(voltage.x[voltage.series[0].y.indexOf(4.123)] - 13_457)).toBeLessThan(20);
+  expect(charts[0].band.low.length).toBe(voltage.x.length);
+  expect(charts.flatMap((chart) => chart.series.map((series) => series.label))).toEqual(
+    expect.arrayContaining(['estimate', 'residual', 'discharge limit', 'outlier']),
+  );
+  expect(html).not.toMatch(/<(script|link|img)[^>]*(src|href)=/);
+});
+
+test('markup in a file name or a header stays text in the report', async () => {
+  const log = write('<img src=x onerror=f()>.csv', csvOf(LOG).replace('voltage_V', '</script><b>voltage'));
+  await play(LOG, { path: log, report });
+  const html = readFileSync(report, 'utf8');
+  expect(html).not.toMatch(/<img src=x|<b>voltage/);
+  expect(html).toContain('&#60;img src=x');
+  expect(html).toContain('&#60;b&#62;voltage');
+});
+
+test('a formula in a file name or a message stays text in the summary table', () => {
+  const [, row] = outcomesCsv([{ file: '=1+1,"x".csv', error: '@SUM(A1)' }]).split('\n');
+  expect(row).toBe(`"'=1+1,""x"".csv",,,,,,,,failed,"'@SUM(A1)"`);
+});
+
+test('no two logs share an output, nor take the name of the summary', () => {
+  const names = outputPaths(['a/run.csv', 'b/RUN.csv.gz', 'summary.xlsx', '-'], 'o', '.csv');
+  expect(names).toEqual(['o/run.csv', 'o/RUN-2.csv', 'o/summary-2.csv', 'o/stdin.csv']);
+});
