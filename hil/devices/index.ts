@@ -5,7 +5,7 @@ import { didYouMean, InputError } from '../../src/files/errors.js';
 import { createGauge } from '../../src/runtime/index.js';
 import { createAgent } from '../../targets/agent/agent.js';
 import { agentBundle, answeringLoop, duktapeScript } from '../../targets/agent/script.js';
-import { emulatorCommand } from '../../targets/cortex-m/firmware.js';
+import { emulatorCommand, requireEmulator } from '../../targets/cortex-m/firmware.js';
 import { buildHost } from '../../targets/duktape/host.js';
 import { bundleFacts, type Bundle } from '../../targets/es5/facts.js';
 import { requireTool, scratchPath } from '../../targets/toolchain.js';
@@ -61,8 +61,10 @@ const DEVICES: Record<string, (battery: Battery, options: DeviceOptions) => Prom
       saved(`${await agentBundle(battery)}${answeringLoop('"mujs"', MUJS_READ_LINE)}();`),
     ]);
   },
-  'cortex-m4': async (battery) =>
-    processTransport(await emulatorCommand(saved(await duktapeScript(battery, 'cortex-m4', 'instructions')))),
+  'cortex-m4': async (battery) => {
+    requireEmulator();
+    return processTransport(await emulatorCommand(saved(await duktapeScript(battery, 'cortex-m4', 'instructions'))));
+  },
 };
 
 export function connectorFor(device: string, options: DeviceOptions): Connect {

@@ -20,6 +20,8 @@ export async function quickjsTransport(script: string, timeout_ms: number): Prom
   const agent = context.unwrapResult(
     context.evalCode(`${script}; shellgauge.createAgent("quickjs", heapBytes, counter, "ns")`),
   );
+  // The first reading allocates the names of its own fields, which would count as growth.
+  meters.heapBytes();
   const answer = (line: string): string => {
     deadline_ms = performance.now() + timeout_ms;
     const result = context.newString(line).consume((handle) => context.callFunction(agent, context.undefined, handle));

@@ -2,12 +2,12 @@
 import { hasLadder, ladderOf } from '../../src/cells/reduce/pack.js';
 import type { Cell } from '../../src/cells/schema.js';
 import { InputError } from '../../src/files/errors.js';
-import { readLog } from '../../src/logs/open.js';
 import type { Sample } from '../../src/logs/sample.js';
 import type { Limits } from '../link/device.js';
 import { stepAtPower, stepAtVoltage, trueLimit, type TrueLimit } from '../p2d/control.js';
 import { Rig } from '../p2d/rig.js';
 import { drive } from '../scenarios/drive.js';
+import { readScenarioLog } from '../scenarios/logs.js';
 import { Random } from '../scenarios/random.js';
 import type { LeafStep, Scenario } from '../scenarios/schema.js';
 import { leafSteps, writtenSteps } from '../scenarios/steps.js';
@@ -26,9 +26,8 @@ function buildRig({ plant, pack = {} }: Scenario, cell: Cell): Rig {
   return new Rig(cell, { ...plant, series: pack.series, parallel, wiring: ladder, change });
 }
 
-async function readProfile(file: string): Promise<Sample[]> {
-  const likelyPositive = { direction: 'discharge', reason: 'as profiles are' } as const;
-  const { samples } = await readLog(file, { needsVoltage: false, likelyPositive });
+async function readProfile({ file, reading }: Extract<LeafStep, { do: 'profile' }>): Promise<Sample[]> {
+  const { samples } = await readScenarioLog(file, "the step's reading", reading, { needsVoltage: false });
   const bad = samples.find(({ dt_s, current_A }) => !(dt_s >= 0) || Number.isNaN(current_A));
   if (!bad && samples.some(({ dt_s }) => dt_s > 0)) return samples;
   throw new InputError(
@@ -53,22 +52,23 @@ function averager(pieces: Iterator<[duration_s: number, current_A: number], neve
 }
 
 export class Program implements Reference {
+  readonly origin = 'the built-in P2D';
   private readonly rig: Rig;
   private readonly random: Random;
 
   private constructor(
     private readonly scenario: Scenario,
     cell: Cell,
-    private readonly profiles: Map<string, Sample[]>,
+    private readonly profiles: Map<LeafStep, Sample[]>,
   ) {
     this.rig = buildRig(scenario, cell);
     this.random = new Random((scenario.sensors?.seed ?? 1) + 1000);
   }
 
   static async create(scenario: Scenario, cell: Cell): Promise<Program> {
-    const profiles = new Map<string, Sample[]>();
+    const profiles = new Map<LeafStep, Sample[]>();
     for (const step of writtenSteps(scenario.steps)) {
-      if (step.do === 'profile' && !profiles.has(step.file)) profiles.set(step.file, await readProfile(step.file));
+      if (step.do === 'profile') profiles.set(step, await readProfile(step));
     }
     return new Program(scenario, cell, profiles);
   }
@@ -122,7 +122,7 @@ export class Program implements Reference {
     if (step.do === 'drive') for (const share of drive(step.seed ?? 1)) yield [1, share * step.peak_A];
     for (;;) {
       if (step.do !== 'profile') yield [step.duration_s, step.do === 'current' ? step.current_A : 0];
-      else for (const { dt_s, current_A } of this.profiles.get(step.file)!) yield [dt_s, current_A * (step.scale ?? 1)];
+      else for (const { dt_s, current_A } of this.profiles.get(step)!) yield [dt_s, current_A * (step.scale ?? 1)];
     }
   }
 

@@ -33,6 +33,8 @@ export interface Probe {
 export interface RunRecord {
   scenario: Scenario;
   cell: Cell;
+  /** Where the truth came from. */
+  origin: string;
   hello?: Hello;
   moments: Moment[];
   /** Every moment of the plant, those that the device never saw included. */
@@ -175,7 +177,16 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
   const reference = await (scenario.plant.recording
     ? recordedReference(scenario, plantCell)
     : Program.create(scenario, plantCell));
-  const record: RunRecord = { scenario, cell: plantCell, moments: [], truths: [], probes: [], stats: [], retries: 0 };
+  const record: RunRecord = {
+    scenario,
+    cell: plantCell,
+    origin: reference.origin,
+    moments: [],
+    truths: [],
+    probes: [],
+    stats: [],
+    retries: 0,
+  };
   let device: Device | undefined;
   try {
     device = await Device.greet(await options.connect(battery), options.timeout_ms);

@@ -37,6 +37,10 @@ export function contradictionIn(scenario: Scenario): string | undefined {
       'plant.recording: a recording cannot have probes, compare, pack or jitter_s. Remove them',
     ],
     [
+      !plant.recording && (plant.reading ?? plant.socColumn),
+      'plant: reading and socColumn describe a recording. Add plant.recording, or remove them',
+    ],
+    [
       !probes && (pass.mostPower ?? pass.leastMeanPower) !== undefined,
       'pass: power limits are judged at probes. Add probes',
     ],

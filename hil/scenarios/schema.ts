@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { SENSORS } from '../../src/cells/reduce/index.js';
 import { DIFFUSION_MODELS } from '../../src/cells/reduce/modes.js';
 import { fraction, positive } from '../../src/cells/schema.js';
+import { ROLES } from '../../src/logs/dialects.js';
 
 export const SCENARIO_VERSION = 1;
 
@@ -26,6 +27,15 @@ const ending = {
   untilCurrent_A: positive.optional(),
 };
 
+const byRole = z.partialRecord(z.enum(ROLES), z.string()).optional();
+
+/** As replay's --current-sign, --column and --unit. */
+const reading = z.strictObject({
+  currentSign: z.enum(['charge', 'discharge']).optional(),
+  columns: byRole,
+  units: byRole,
+});
+
 const leafStep = [
   z.strictObject({ do: z.literal('rest'), duration_s: duration }),
   z.strictObject({ do: z.literal('current'), current_A: z.number(), obey: z.boolean().optional(), ...ending }),
@@ -41,6 +51,7 @@ const leafStep = [
   z.strictObject({
     do: z.literal('profile'),
     file: z.string(),
+    reading: reading.optional(),
     scale: z.number().optional(),
     obey: z.boolean().optional(),
     ...ending,
@@ -149,6 +160,8 @@ export const scenarioSchema = z.strictObject({
     ...ageing,
     cells: z.array(z.strictObject({ soc: fraction.optional(), size: positive.optional(), ...ageing })).optional(),
     recording: z.string().optional(),
+    reading: reading.optional(),
+    socColumn: z.string().optional(),
   }),
   interval_s: z.number().min(0.01).max(3600).optional(),
   horizon_s: positive.max(3600).optional(),
@@ -172,6 +185,7 @@ export const scenarioSchema = z.strictObject({
 export type Scenario = z.infer<typeof scenarioSchema>;
 export type Step = z.infer<typeof steps>[number];
 export type LeafStep = z.infer<typeof leaf>;
+export type HowToRead = z.infer<typeof reading>;
 export type Channel = z.infer<typeof channel>;
 export type Fault = z.infer<typeof fault>;
 export type PassLimits = z.infer<typeof pass>;

@@ -1,5 +1,5 @@
 import { sum } from '../../src/cells/curve.js';
-import type { RunRecord } from '../run/run.js';
+import type { Moment, RunRecord } from '../run/run.js';
 import { oneC_A } from './measure.js';
 
 /** Why a device's SoC is wrong, where its outputs show a known pattern. */
@@ -23,11 +23,20 @@ export function diagnoseSoc(record: RunRecord): string | undefined {
     return "sign error: the device's voltage or SoC rises with discharge, so it takes the current's sign the wrong way";
   }
 
-  const errors = known.map(({ estimate, truth }) => estimate.soc - truth.soc);
-  const corrected = sum(errors.slice(1).map((error, i) => Math.abs(error - errors[i])));
-  if (Math.abs(errors[0]) > 0.05 && corrected < 0.3 * Math.abs(errors[0])) {
-    const points = Math.abs(100 * errors[0]).toFixed(0);
-    return `it only counts charge: the starting error of ${points} points is never corrected from the voltage`;
-  }
-  return undefined;
+  return countingFault(record, known);
+}
+
+/** A counter's SoC moves only by the charge that it is told of, so it keeps a wrong guess and misses unseen charge. */
+function countingFault(record: RunRecord, known: Moment[]): string | undefined {
+  const capacity_As = 3600 * oneC_A(record);
+  const counted = sum(known.slice(1).map(({ reading }) => (reading.current_A * reading.dt_s) / capacity_As || 0));
+  const [first, last] = [known[0], known.at(-1)!];
+  const guess = record.scenario.device?.soc ?? first.estimate.soc;
+  const corrected = last.estimate.soc - (guess - counted);
+  const error = Math.abs(last.estimate.soc - last.truth.soc);
+  // An error that came with the first voltage is the cell's or the reference's, not a want of correction.
+  const isFromVoltage = Math.abs(first.estimate.soc - first.truth.soc) > error / 2;
+  const hasGuess = record.scenario.device?.soc !== undefined;
+  if (error < 0.05 || Math.abs(corrected) > 0.2 * error || (isFromVoltage && !hasGuess)) return undefined;
+  return `it only counts charge: an error of ${(100 * error).toFixed(0)} points is never corrected from the voltage`;
 }

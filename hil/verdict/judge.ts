@@ -19,6 +19,7 @@ export interface Verdict {
   scenario: string;
   passed: boolean;
   device?: Hello;
+  reference: string;
   samples: number;
   duration_s: number;
   retries: number;
@@ -116,6 +117,7 @@ export function judge(record: RunRecord): Verdict {
     scenario: scenario.name,
     passed: checks.every((check) => check.result !== 'FAIL'),
     device: record.hello,
+    reference: record.origin,
     samples: record.moments.length,
     duration_s,
     retries: record.retries,

@@ -113,7 +113,7 @@ export function comparisonText({ truths, compared, scenario }: RunRecord): strin
 
 function section(record: RunRecord, verdict: Verdict): Section {
   const { samples, duration_s, retries } = verdict;
-  const extent = `${samples} samples over ${duration(duration_s)}, simulated; ${retries} retries.`;
+  const extent = `${samples} samples over ${duration(duration_s)}, simulated by ${record.origin}; ${retries} retries.`;
   const charts = [
     ...(record.moments.length > 1 ? timeCharts(record) : []),
     ...(record.probes.length > 0 ? [probeChart(record)] : []),

@@ -58,9 +58,11 @@ async function compileImage(scriptPath: string): Promise<Buffer> {
   return Buffer.concat([length, bytecode]);
 }
 
+export const requireEmulator = (): void => requireTool(EMULATOR, PACKAGES);
+
 /** The command that runs a script on the emulated board, with its UART on standard input and output. */
 export async function emulatorCommand(scriptPath: string): Promise<string[]> {
-  requireTool(EMULATOR, PACKAGES);
+  requireEmulator();
   const firmware = await buildFirmware();
   const image = `${scriptPath}.bin`;
   writeFileSync(image, await compileImage(scriptPath));

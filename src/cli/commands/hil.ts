@@ -69,6 +69,7 @@ export async function run(names: string[], flags: Flags): Promise<void> {
       timeout_ms: flags.timeout,
       speed: Number(flags.realtime) || undefined,
     });
+    if (scenario.plant.recording) note(`The reference is ${record.origin}.`);
     runs.push({ record, verdict: judge(record) });
     if (record.isDeviceLost) break;
   }
