@@ -43,12 +43,17 @@ export function valueAt(message: unknown, name: string): unknown {
   return child(message, name) ?? name.split(/[./]/).reduce(child, message);
 }
 
+function numberOf(value: unknown): number {
+  if (typeof value === 'number') return value;
+  // One message cannot tell whether "1,500" has a decimal comma.
+  return typeof value === 'string' && !value.includes(',') ? parseNumber(value, '.') : NaN;
+}
+
 /** Returns a function that reads a message, or says why it is no sample. */
 export function sampleReader(fields: Fields, cellCount: number): (message: unknown) => LiveSample | string {
   const converter = (quantity: Quantity, unitName: string | undefined) => {
     const { scale, offset } = unitName ? parseUnit(quantity, unitName)! : usualUnit(quantity);
-    return (value: unknown): number =>
-      scale * (typeof value === 'string' ? parseNumber(value, '.') : typeof value === 'number' ? value : NaN) + offset;
+    return (value: unknown): number => scale * numberOf(value) + offset;
   };
   const reader = (quantity: Quantity, spec: Fields['time']) => {
     const convert = converter(quantity, spec?.unit);

@@ -43,18 +43,18 @@ export class BatteryKind {
   private constructor(
     private readonly battery: Battery,
     private readonly settings: BatterySettings,
-    fields: Fields,
+    private readonly fields: Fields,
   ) {
     const { gauge } = this.open();
     this.read = sampleReader(fields, 'cellSoc' in gauge ? gauge.cellSoc.length : 0);
   }
 
-  static async load(settings: BatterySettings, fields: Fields): Promise<BatteryKind> {
-    const battery = reduceBattery(await loadCell(settings.cell), settings);
+  /** `place` tells the user where the settings came from. */
+  static async load(settings: BatterySettings, fields: Fields, place: string): Promise<BatteryKind> {
     try {
-      return new BatteryKind(battery, settings, fields);
+      return new BatteryKind(reduceBattery(await loadCell(settings.cell), settings), settings, fields);
     } catch (error) {
-      throw new InputError(messageOf(error));
+      throw new InputError(`${place}: ${messageOf(error)}`);
     }
   }
 
@@ -64,27 +64,42 @@ export class BatteryKind {
     const session = createSession(createGauge(this.battery, this.settings), horizon_s, stale_s);
     try {
       if (saved) session.gauge.restore(saved.snapshot);
-      session.lastTime_s = saved?.time_s ?? NaN;
+      session.lastTime_s = (saved?.time_s ?? NaN) - this.clockOrigin_s();
     } catch (error) {
       refused?.(messageOf(error));
     }
     return session;
   }
 
-  feed(session: Session, sample: LiveSample): void {
-    const { time_s = Date.now() / 1000, current_A, voltage_V, cells_V } = sample;
-    const temperature_C = Number.isNaN(sample.temperature_C)
-      ? (this.settings.temperature_C ?? NaN)
-      : sample.temperature_C;
-    session.sample(now_s(), time_s, current_A, voltage_V, temperature_C, cells_V);
+  /** Returns the sample with the time under which to store it. */
+  feed(session: Session, sample: LiveSample): LiveSample {
+    this.take(session, sample, now_s(), sample.time_s ?? now_s());
+    return { ...sample, time_s: session.lastTime_s + this.clockOrigin_s() };
+  }
+
+  /** A stored sample brings the state up to date, but is no sign that the input is alive. */
+  catchUp(session: Session, sample: LiveSample): void {
+    this.take(session, sample, NaN, sample.time_s! - this.clockOrigin_s());
+  }
+
+  saved(session: Session): Saved {
+    const time_s = session.lastTime_s + this.clockOrigin_s();
+    return { snapshot: session.gauge.save(), time_s: Number.isNaN(time_s) ? null : time_s };
+  }
+
+  private take(session: Session, sample: LiveSample, arrival_s: number, time_s: number): void {
+    const { current_A, voltage_V, temperature_C: read_C, cells_V } = sample;
+    const temperature_C = Number.isNaN(read_C) ? (this.settings.temperature_C ?? NaN) : read_C;
+    session.sample(arrival_s, time_s, current_A, voltage_V, temperature_C, cells_V);
+  }
+
+  /** Arrivals are timed by a steady clock, so that setting the date invents no charge. Storage needs the date. */
+  private clockOrigin_s(): number {
+    return this.fields.time ? 0 : Date.now() / 1000 - now_s();
   }
 }
 
-/** A clock that is never set back, for telling staleness. */
+/** A clock that is never set. */
 export function now_s(): number {
   return performance.now() / 1000;
-}
-
-export function savedOf(session: Session): Saved {
-  return { snapshot: session.gauge.save(), time_s: Number.isNaN(session.lastTime_s) ? null : session.lastTime_s };
 }

@@ -45,11 +45,15 @@ const UNUSABLE = Flag.notReady | Flag.badCurrent | Flag.badVoltage | Flag.stuckV
 /** The input is stale once no sample has been usable for `stale_s`. */
 export function createSession(gauge: Gauge, horizon_s: number, stale_s: number): Session {
   let good_s = NaN;
+  let beforeStepBack_s = NaN;
   const session: Session = {
     gauge,
     lastTime_s: NaN,
     sample(now_s, time_s, current_A, voltage_V, temperature_C, cells_V) {
-      const dt_s = session.lastTime_s === session.lastTime_s ? time_s - session.lastTime_s : 0;
+      // A time that steps back and then returns was a late sample, and the time since it has been counted already.
+      const from_s = time_s >= beforeStepBack_s ? beforeStepBack_s : session.lastTime_s;
+      const dt_s = from_s === from_s ? time_s - from_s : 0;
+      beforeStepBack_s = dt_s < 0 ? from_s : NaN;
       session.lastTime_s = time_s;
       if (!(gauge.step(dt_s, current_A, voltage_V, temperature_C, cells_V) & UNUSABLE)) good_s = now_s;
     },

@@ -1,7 +1,7 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
-import { fileError, InputError } from '../../src/files/errors.js';
+import { InputError } from '../../src/files/errors.js';
 import { readJson } from '../../src/files/json.js';
 import { checkVersion, validate } from '../../src/files/validate.js';
 import { fieldsSchema } from '../fields.js';
@@ -34,6 +34,8 @@ const configSchema = z.strictObject({
     .strictObject({
       topic: z
         .string()
+        .min(1)
+        .refine((topic) => !topic.startsWith('$share/'), 'a shared subscription would miss samples. Remove $share/.')
         .regex(
           /^[^#+]*((?<=^|\/)\+(?=\/|$)[^#+]*)?$/,
           "expected a topic with at most one +, which stands for the battery's name",
@@ -58,8 +60,8 @@ const configSchema = z.strictObject({
     .string()
     .regex(/^[^#+$\0][^#+\0]*$/, 'expected a topic without wildcards')
     .default('shellgauge'),
-  stateFile: z.string(),
-  save_s: z.number().min(0.05).default(30),
+  stateFile: z.string().min(1),
+  save_s: z.number().min(0.05).max(86_400).default(30),
   maxBatteries: z.int().min(1).max(100_000).default(1024),
   maxMessage_B: z
     .int()
@@ -68,6 +70,18 @@ const configSchema = z.strictObject({
     .default(16384),
 });
 export type GatewayConfig = z.infer<typeof configSchema>;
+
+/** Otherwise every line would be dropped. */
+function checkColumns({ input, fields, battery }: GatewayConfig, path: string): void {
+  const columns = input.serial?.columns;
+  if (!columns) return;
+  const place = `${path}: input.serial.columns`;
+  if (battery.readings !== 'pack')
+    throw new InputError(`${place}: columns cannot hold a list of cell voltages. Remove them, and send JSON lines.`);
+  const needed = [fields.current?.name, fields.voltage?.name, fields.time?.name, input.nameField];
+  const missing = needed.find((name) => name !== undefined && !columns.includes(name));
+  if (missing) throw new InputError(`${place}: none is named "${missing}". Use the same names as in fields.`);
+}
 
 /** Files that it names are found from its own folder. */
 export async function loadConfig(path: string): Promise<GatewayConfig> {
@@ -84,13 +98,8 @@ export async function loadConfig(path: string): Promise<GatewayConfig> {
       `${path}: broker.url: certificates are given, but the address is not encrypted. Write mqtts://.`,
     );
   }
+  if (!broker.certFile !== !broker.keyFile)
+    throw new InputError(`${path}: broker: certFile and keyFile go together. Give both or neither.`);
+  checkColumns(config, path);
   return config;
-}
-
-export function readCertificate(path: string | undefined): Buffer | undefined {
-  try {
-    return path === undefined ? undefined : readFileSync(path);
-  } catch (error) {
-    throw fileError(path!, 'read', error);
-  }
 }

@@ -1,12 +1,15 @@
 // The gateway's batteries: messages in, reports out.
 import { valueAt } from '../fields.js';
-import { now_s, savedOf, type BatteryKind, type Saved } from '../live-battery.js';
+import { now_s, type BatteryKind, type Saved } from '../live-battery.js';
 import type { Report, Session, SessionState } from '../session.js';
 import type { GatewayConfig } from './config.js';
+import { Journal } from './journal.js';
 import { keepRefused, readStore, writeStore } from './store.js';
 
 /** A name becomes one level of a topic, so it may hold no separator or wildcard. */
 const NAME = /^[\w.:@-]{1,64}$/;
+/** The name when neither the topic nor the message gives one. */
+const ONLY_NAME = 'battery';
 
 export type DropReason = 'tooLarge' | 'unreadable' | 'badName' | 'noSample' | 'tooManyBatteries' | 'retained';
 
@@ -14,6 +17,7 @@ export class Fleet {
   readonly dropped: Partial<Record<DropReason, number>> = {};
   samples = 0;
   private readonly batteries = new Map<string, { session: Session; published?: SessionState }>();
+  private readonly journal: Journal;
   private savedSamples = 0;
 
   constructor(
@@ -22,7 +26,11 @@ export class Fleet {
     private readonly publish: (name: string, report: Report, isChange: boolean) => void,
     private readonly log: (line: string) => void,
   ) {
-    for (const [name, saved] of readStore(config.stateFile, log)) if (NAME.test(name)) this.add(name, saved);
+    this.journal = new Journal(config.stateFile, log);
+    this.restore();
+    const { topic, nameField } = config.input;
+    // A battery whose name is known beforehand can say that it is waiting.
+    if (nameField === undefined && !topic?.includes('+')) this.sessionOf(ONLY_NAME);
     // A folder that cannot be written is found now, not at the first save.
     this.write();
   }
@@ -46,14 +54,14 @@ export class Fleet {
     } catch {
       return this.drop('unreadable', 'it is not JSON, or not the columns given');
     }
-    const given = input.nameField === undefined ? (topicName ?? 'battery') : valueAt(message, input.nameField);
+    const given = input.nameField === undefined ? (topicName ?? ONLY_NAME) : valueAt(message, input.nameField);
     const name = typeof given === 'string' || typeof given === 'number' ? String(given) : '';
     if (!NAME.test(name)) return this.drop('badName', "the battery's name is not 1 to 64 letters, digits or _ . : @ -");
     const sample = this.kind.read(message);
     if (typeof sample === 'string') return this.drop('noSample', sample);
     if (!this.batteries.has(name) && this.size >= maxBatteries)
       return this.drop('tooManyBatteries', `maxBatteries is ${maxBatteries}`);
-    this.kind.feed((this.batteries.get(name) ?? this.add(name)).session, sample);
+    this.journal.append(name, this.kind.feed(this.sessionOf(name), sample));
     this.samples++;
     this.announce(name, true);
   }
@@ -77,18 +85,28 @@ export class Fleet {
   }
 
   private write(): void {
-    writeStore(
-      this.config.stateFile,
-      [...this.batteries].map(([name, { session }]) => [name, savedOf(session)]),
-    );
+    const states = [...this.batteries].map(([name, { session }]): [string, Saved] => [name, this.kind.saved(session)]);
+    this.journal.restart(writeStore(this.config.stateFile, states));
   }
 
-  private add(name: string, saved?: Saved): { session: Session } {
-    const refused = (reason: string): void =>
-      this.log(`${name}: ${reason}. It starts afresh; the old state is kept in ${keepRefused(this.config.stateFile)}.`);
-    const battery = { session: this.kind.open(saved, refused) };
-    this.batteries.set(name, battery);
-    return battery;
+  private restore(): void {
+    const { stateFile } = this.config;
+    const refusals: string[] = [];
+    const store = readStore(stateFile, this.log);
+    for (const [name, saved] of store?.batteries ?? []) {
+      const refused = (reason: string): void => void refusals.push(`${name}: ${reason}`);
+      if (NAME.test(name)) this.batteries.set(name, { session: this.kind.open(saved, refused) });
+    }
+    for (const [name, sample] of this.journal.read(store?.id))
+      if (NAME.test(name)) this.kind.catchUp(this.sessionOf(name), sample);
+    if (refusals.length === 0) return;
+    const outcome = `${refusals.length} of ${this.size} batteries start afresh`;
+    this.log(`${stateFile}: ${refusals[0]}. ${outcome}; the old file is kept as ${keepRefused(stateFile)}.`);
+  }
+
+  private sessionOf(name: string): Session {
+    if (!this.batteries.has(name)) this.batteries.set(name, { session: this.kind.open() });
+    return this.batteries.get(name)!.session;
   }
 
   private announce(name: string, isNew: boolean): void {

@@ -1,15 +1,14 @@
 // Samples from MQTT or a serial line; estimates to MQTT.
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
-import { connect, type MqttClient } from 'mqtt';
+import type { MqttClient } from 'mqtt';
 import { messageOf } from '../../src/files/errors.js';
-import { BatteryKind } from '../live-battery.js';
+import type { BatteryKind } from '../live-battery.js';
 import type { Report } from '../session.js';
-import { readCertificate, type GatewayConfig } from './config.js';
+import { connectBroker } from './broker.js';
+import type { GatewayConfig } from './config.js';
 import { Fleet } from './fleet.js';
 
-const RECONNECT_MS = 1000;
-const KEEPALIVE_S = 10;
 const WATCH_MS = 250;
 const STATS_MS = 10_000;
 const FAREWELL_MS = 2000;
@@ -17,38 +16,6 @@ const FAREWELL_MS = 2000;
 const MOST_BACKLOG_B = 8 * 2 ** 20;
 
 type Log = (line: string) => void;
-
-function connectBroker({ broker, outputPrefix }: GatewayConfig, log: Log): MqttClient {
-  const client = connect(broker.url, {
-    username: process.env.SHELLGAUGE_MQTT_USERNAME,
-    password: process.env.SHELLGAUGE_MQTT_PASSWORD,
-    ca: readCertificate(broker.caFile),
-    cert: readCertificate(broker.certFile),
-    key: readCertificate(broker.keyFile),
-    // One name for one prefix, so that after a crash the broker ends the old session before the new one says "online".
-    clientId: `shellgauge-${outputPrefix}`,
-    will: { topic: `${outputPrefix}/availability`, payload: Buffer.from('offline'), qos: 1, retain: true },
-    keepalive: KEEPALIVE_S,
-    reconnectPeriod: RECONNECT_MS,
-    reconnectOnConnackError: true,
-    resubscribe: false,
-    queueQoSZero: false,
-    writeCache: false,
-    // The library's own debug output would show the password.
-    log: () => {},
-  });
-  let lastFault = '';
-  const fault = (text: string): void => {
-    if (text !== lastFault) log(`Broker: ${(lastFault = text)}. Trying again each second.`);
-  };
-  client.on('error', (error) => fault(messageOf(error) || String((error as NodeJS.ErrnoException).code)));
-  client.on('offline', () => lastFault === '' && fault('connection lost'));
-  client.on('connect', () => {
-    lastFault = '';
-    log(`Connected to ${new URL(broker.url).host}.`);
-  });
-  return client;
-}
 
 function subscribe(client: MqttClient, topic: string, fleet: Fleet, log: Log): void {
   const level = topic.split('/').indexOf('+');
@@ -62,9 +29,14 @@ function subscribe(client: MqttClient, topic: string, fleet: Fleet, log: Log): v
 }
 
 /** Runs until `signal` aborts, and then saves and says goodbye. */
-export async function runGateway(config: GatewayConfig, log: Log, signal: AbortSignal): Promise<void> {
+export async function runGateway(
+  config: GatewayConfig,
+  kind: BatteryKind,
+  log: Log,
+  signal: AbortSignal,
+): Promise<void> {
   const { outputPrefix, input } = config;
-  const kind = await BatteryKind.load(config.battery, config.fields);
+  const serialInput = input.serial && (await import('./serial-input.js'));
   const publish = (name: string, report: Report, isChange: boolean): void => {
     if (!client.connected || (!isChange && client.stream.writableLength > MOST_BACKLOG_B)) return;
     // Only zero limits are retained: a real one could be read long after it stopped being true.
@@ -90,7 +62,7 @@ export async function runGateway(config: GatewayConfig, log: Log, signal: AbortS
     fleet.announceAll(true);
   });
   if (input.topic) subscribe(client, input.topic, fleet, log);
-  const reading = input.serial && (await import('./serial-input.js')).readSerial(config, fleet, log, signal);
+  const reading = serialInput?.readSerial(config, fleet, log, signal);
   const timers = [
     setInterval(() => fleet.announceAll(false), WATCH_MS),
     setInterval(() => client.connected && publishStats(), STATS_MS),

@@ -38,12 +38,15 @@ export async function readSerial(
       log(`Reading ${serial.path}.`);
       lastFault = '';
       // The line may have been opened in mid-message, and half a number is still a number.
-      let pending: string | undefined = serial.columns ? undefined : '';
-      opened.on('data', (bytes: Buffer) => {
-        const lines = ((pending ?? '') + bytes.toString('utf8')).split('\n');
-        if (pending === undefined && (lines.shift(), lines.length === 0)) return;
+      let isWhole = !serial.columns;
+      let pending = '';
+      opened.setEncoding('utf8').on('data', (text: string) => {
+        const lines = (pending + text).split(/[\r\n]/);
         pending = lines.pop()!.slice(0, config.maxMessage_B + 1);
-        for (const line of lines) if (line.trim()) fleet.receive(undefined, line, decode);
+        for (const line of lines) {
+          if (isWhole && line.trim()) fleet.receive(undefined, line, decode);
+          isWhole = true;
+        }
       });
       await new Promise((resolve, reject) => opened.once('close', resolve).once('error', reject));
     } catch (error) {

@@ -1,8 +1,9 @@
 // All batteries' states in one file, replaced whole. A battery's name is data inside it, and never part of a path.
+import { randomUUID } from 'node:crypto';
 import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { z } from 'zod';
-import { fileError } from '../../src/files/errors.js';
+import { fileError, InputError } from '../../src/files/errors.js';
 import { writeAtomically } from '../../src/files/output.js';
 import { checkVersion } from '../../src/files/validate.js';
 import { savedSchema, type Saved } from '../live-battery.js';
@@ -11,8 +12,11 @@ const FORMAT = 'shellgauge-gateway-state';
 const storeSchema = z.object({
   format: z.literal(FORMAT),
   version: z.literal(1),
+  /** Ties the journal to this save. */
+  id: z.string(),
   batteries: z.array(z.tuple([z.string(), savedSchema])),
 });
+type Store = z.infer<typeof storeSchema>;
 
 /** Keeps a copy of a file that cannot be used in full, and returns the copy's path. */
 export function keepRefused(path: string): string {
@@ -20,24 +24,32 @@ export function keepRefused(path: string): string {
   return `${path}.refused`;
 }
 
-export function readStore(path: string, log: (line: string) => void): Map<string, Saved> {
-  // A kill in mid-write leaves its temporary file behind.
-  const leftovers = existsSync(dirname(path)) ? readdirSync(dirname(path)) : [];
-  for (const name of leftovers)
+/** A kill in mid-write leaves its temporary file behind. */
+function removeLeftovers(path: string): void {
+  for (const name of existsSync(dirname(path)) ? readdirSync(dirname(path)) : [])
     if (name.startsWith(`.${basename(path)}.`) && name.endsWith('.tmp')) rmSync(join(dirname(path), name));
-  if (!existsSync(path)) return new Map();
+}
+
+export function readStore(path: string, log: (line: string) => void): Store | undefined {
   let data: unknown;
   try {
+    removeLeftovers(path);
+    if (!existsSync(path)) return undefined;
     data = JSON.parse(readFileSync(path, 'utf8'));
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw fileError(path, 'read', error);
   }
+  if (data !== undefined && (data as { format?: unknown } | null)?.format !== FORMAT)
+    throw new InputError(`${path}: it is not a gateway's state, and would be overwritten. Choose another stateFile.`);
   checkVersion(data, 1, path);
   const store = storeSchema.safeParse(data);
   if (!store.success) log(`${path} is damaged, so every battery starts afresh. It is kept as ${keepRefused(path)}.`);
-  return new Map(store.data?.batteries);
+  return store.data;
 }
 
-export function writeStore(path: string, batteries: [string, Saved][]): void {
-  writeAtomically(path, `${JSON.stringify({ format: FORMAT, version: 1, batteries })}\n`);
+/** Returns the save's id. */
+export function writeStore(path: string, batteries: [string, Saved][]): string {
+  const id = randomUUID();
+  writeAtomically(path, `${JSON.stringify({ format: FORMAT, version: 1, id, batteries })}\n`);
+  return id;
 }

@@ -1,14 +1,14 @@
 // The Node-RED node's behaviour. shellgauge.cjs registers it, and shellgauge.html is its editor form.
+import { existsSync, readFileSync } from 'node:fs';
 import { messageOf } from '../../src/files/errors.js';
 import { writeAtomically } from '../../src/files/output.js';
 import { validate } from '../../src/files/validate.js';
-import { existsSync, readFileSync } from 'node:fs';
 import { fieldsSchema } from '../fields.js';
-import { BatteryKind, batterySchema, now_s, savedOf, savedSchema, type Saved } from '../live-battery.js';
+import { BatteryKind, batterySchema, now_s, savedSchema, type Saved } from '../live-battery.js';
 import type { Report, Session } from '../session.js';
 
-/** The form's values, which are all text. */
-export type Form = Record<string, string | undefined>;
+/** The form's values: text from the editor, or numbers from an imported flow. */
+export type Form = Record<string, string | number | undefined>;
 
 export interface Host {
   send(message: object): void;
@@ -45,6 +45,16 @@ function statusOf({ state, soc, soc_sigma }: Report): Parameters<Host['status']>
   };
 }
 
+/** The MQTT and serial nodes may pass JSON on as text or bytes. */
+function decoded(payload: unknown): unknown {
+  if (typeof payload !== 'string' && !Buffer.isBuffer(payload)) return payload;
+  try {
+    return JSON.parse(payload.toString());
+  } catch {
+    throw new Error('msg.payload: it is not JSON. Send an object with the fields named in the settings.');
+  }
+}
+
 export class GaugeNode {
   private readonly session: Session;
   private readonly timers: NodeJS.Timeout[];
@@ -63,12 +73,12 @@ export class GaugeNode {
 
   /** The state is kept in a file of its own, since Node-RED's default context does not survive a restart. */
   static async start(form: Form, host: Host, statePath: string): Promise<GaugeNode> {
-    return new GaugeNode(await BatteryKind.load(...settingsOf(form)), host, statePath);
+    return new GaugeNode(await BatteryKind.load(...settingsOf(form), 'settings'), host, statePath);
   }
 
   /** Returns the report for a message's payload. Throws if it is no sample. */
   receive(payload: unknown): Report {
-    const sample = this.kind.read(typeof payload === 'string' ? JSON.parse(payload) : payload);
+    const sample = this.kind.read(decoded(payload));
     if (typeof sample === 'string')
       throw new Error(`msg.payload: ${sample}. Check the field names in the node's settings.`);
     this.kind.feed(this.session, sample);
@@ -106,7 +116,8 @@ export class GaugeNode {
 
   private save(): void {
     try {
-      if (this.isUnsaved) writeAtomically(this.statePath, JSON.stringify({ version: 1, ...savedOf(this.session) }));
+      if (this.isUnsaved)
+        writeAtomically(this.statePath, JSON.stringify({ version: 1, ...this.kind.saved(this.session) }));
       this.isUnsaved = false;
     } catch (error) {
       this.host.warn(messageOf(error));

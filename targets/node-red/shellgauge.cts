@@ -34,16 +34,10 @@ function register(red: Red): void {
     this.on('input', (message, send, done) => {
       starting.then((node) => send({ ...message, payload: node.receive(message.payload) })).then(() => done(), done);
     });
-    this.on(
-      'close',
-      (done) =>
-        void starting
-          .then((node) => node.close())
-          .then(
-            () => done(),
-            () => done(),
-          ),
-    );
+    this.on('close', async (done) => {
+      (await starting.catch(() => undefined))?.close();
+      done();
+    });
   });
 }
 

@@ -1,103 +1,115 @@
 // The OVMS plugin: reads the vehicle's metrics each second, and publishes by event, stream and command.
 import type { Pack } from '../../src/runtime/index.js';
 import type { Bundle } from '../es5/facts.js';
-import { createSession, type Session } from '../session.js';
+import { createSession } from '../session.js';
+import type { Commands, Files, Metrics } from './api.js';
 
 declare const PubSub: { subscribe(topic: string, handler: () => void): unknown };
-declare const OvmsMetrics: {
-  HasValue(name: string): boolean | undefined;
-  IsStale(name: string): boolean | undefined;
-  AsFloat(name: string): number;
-  Value(name: string): unknown;
-};
-declare const OvmsConfig: {
-  Get(param: string, instance: string, usual: string): string;
-  Set(param: string, instance: string, value: string): void;
-};
+declare const OvmsMetrics: Metrics;
+declare const OvmsConfig: { Get(param: string, instance: string, usual: string): string };
 declare const OvmsEvents: { Raise(event: string): void };
 declare const OvmsNotify: { Raise(type: string, subtype: string, message: string): void };
-declare const OvmsCommand: {
-  Register?(
-    run: () => void,
-    parent: string,
-    name: string,
-    help: string,
-    usage: string,
-    least: number,
-    most: number,
-  ): void;
-};
+declare const OvmsCommand: Commands;
+declare const VFS: Files;
 declare const print: (text: string) => void;
 
-const PUBLISH_MS = 10_000;
+/** A file, since the firmware cuts a setting at 2,500 characters and a pack's snapshot is longer. */
+const STATE_PATH = '/store/usr/shellgauge.state';
+const UPDATE = 'usr.shellgauge.update';
+const PUBLISH_S = 10;
 /** Flash wears, so the state is saved no more often than this, and only if SoC has moved. */
-const SAVE_MS = 600_000;
+const SAVE_S = 600;
 const SAVE_SOC = 0.005;
+/** Vehicles poll their cells seldom, and an older reading belongs to another current. */
+const CELLS_AGE_S = 1;
 
-const isFresh = (metric: string): boolean => OvmsMetrics.HasValue(metric) === true && !OvmsMetrics.IsStale(metric);
-const read = (metric: string): number => (isFresh(metric) ? OvmsMetrics.AsFloat(metric) : NaN);
-const setting = (name: string): string => OvmsConfig.Get('usr', 'shellgauge.' + name, '');
-const numberSetting = (name: string): number | undefined => (setting(name) === '' ? undefined : Number(setting(name)));
+const now_s = (): number => performance.now() / 1000;
+const log = (text: string): void => print('shellgauge: ' + text + '\n');
 
-function cellVoltages(session: Session): number[] | undefined {
-  const count = ((session.gauge as Pack).cellSoc || []).length;
-  const all = count > 0 && isFresh('v.b.c.voltage') ? (OvmsMetrics.Value('v.b.c.voltage') as number[]) : [];
+/** The firmware calls a current stale only after two minutes, which is too long to go on counting it. */
+function read(metric: string, oldest_s: number): unknown {
+  return OvmsMetrics.IsFresh(metric) && OvmsMetrics.Age(metric)! <= oldest_s ? OvmsMetrics.Value(metric) : NaN;
+}
+
+function setting(name: string): number | undefined {
+  const text = OvmsConfig.Get('usr', 'shellgauge.' + name, '');
+  if (text === '') return undefined;
+  if (Number(text) >= 0 && Number(text) <= 1e6) return Number(text);
+  const remedy = 'Correct it with: config set usr shellgauge.' + name;
+  throw new Error('shellgauge: "' + text + '" is no number from 0 to 1000000. ' + remedy);
+}
+
+function cellVoltages(count: number): number[] | undefined {
+  const all = count > 0 && (read('v.b.c.voltage', CELLS_AGE_S) as number[]);
+  if (!all) return undefined;
   if (all.length === count) return all;
   // Any other number of cells would be matched to the wrong filters.
   return count === 2 && all.length > 2 ? [Math.min.apply(null, all), Math.max.apply(null, all)] : undefined;
 }
 
 export function wrap(bundle: Bundle) {
-  const gauge = bundle.createEstimator({
-    maxDischarge_A: numberSetting('maxdischarge'),
-    maxCharge_A: numberSetting('maxcharge'),
-  });
-  const session = createSession(gauge, numberSetting('horizon') || 10, 5);
-  let [published_ms, saved_ms, savedSoc] = [-Infinity, performance.now(), NaN];
+  const gauge = bundle.createEstimator({ maxDischarge_A: setting('maxdischarge'), maxCharge_A: setting('maxcharge') });
+  const cellCount = ((gauge as Pack).cellSoc || []).length;
+  const stale_s = setting('stale') || 10;
+  const session = createSession(gauge, setting('horizon') ?? 10, stale_s);
+  const report = () => session.report(now_s());
+  let published_s = 0;
   let publishedState = '';
-  try {
-    if (setting('state') !== '') gauge.restore(setting('state'));
-  } catch (error) {
-    print('shellgauge: ' + (error as Error).message + '; starting afresh\n');
-  }
-
-  const report = () => session.report(performance.now() / 1000);
+  let saved_s = now_s();
+  let savedSoc = NaN;
 
   /** Writing to flash can stall the module, so never while the vehicle is on or charging. */
   function save(): boolean {
-    if (!gauge.ready || OvmsMetrics.AsFloat('v.e.on') || OvmsMetrics.AsFloat('v.c.charging')) return false;
-    OvmsConfig.Set('usr', 'shellgauge.state', gauge.save());
-    [saved_ms, savedSoc] = [performance.now(), gauge.soc];
+    if (!gauge.ready || OvmsMetrics.Value('v.e.on') || OvmsMetrics.Value('v.c.charging')) return false;
+    saved_s = now_s();
+    savedSoc = gauge.soc;
+    VFS.Save({
+      path: STATE_PATH,
+      data: gauge.save(),
+      fail(error) {
+        savedSoc = NaN;
+        log(STATE_PATH + ': ' + error + '; the save will be tried again');
+      },
+    });
     return true;
+  }
+
+  function restore(snapshot: string): void {
+    try {
+      gauge.restore(snapshot);
+      savedSoc = gauge.soc;
+    } catch (error) {
+      log(STATE_PATH + ': ' + (error as Error).message + '; starting afresh');
+    }
+  }
+
+  function takeSample(time_s: number): void {
+    const current_A = read('v.b.current', stale_s) as number;
+    if (current_A !== current_A) return;
+    const voltage_V = read('v.b.voltage', stale_s) as number;
+    const temperature_C = read('v.b.temp', Infinity) as number;
+    const read_s = time_s - OvmsMetrics.Age('v.b.current')!;
+    session.sample(read_s, time_s, current_A, voltage_V, temperature_C, cellVoltages(cellCount));
   }
 
   function tick(): void {
     // Ticks can be dropped, so the time is measured and not counted.
-    const now_ms = performance.now();
-    const [current_A, voltage_V] = [read('v.b.current'), read('v.b.voltage')];
-    if (current_A === current_A)
-      session.sample(now_ms / 1000, now_ms / 1000, current_A, voltage_V, read('v.b.temp'), cellVoltages(session));
-    const state = session.state(now_ms / 1000);
-    if (state !== publishedState || (state === 'ok' && now_ms - published_ms >= PUBLISH_MS)) {
-      [published_ms, publishedState] = [now_ms, state];
-      OvmsNotify.Raise('stream', 'usr.shellgauge.update', JSON.stringify(report()));
-      OvmsEvents.Raise('usr.shellgauge.update');
+    const time_s = now_s();
+    takeSample(time_s);
+    const state = session.state(time_s);
+    if (state !== publishedState || (state === 'ok' && time_s - published_s >= PUBLISH_S)) {
+      published_s = time_s;
+      publishedState = state;
+      OvmsNotify.Raise('stream', UPDATE, JSON.stringify(report()));
+      OvmsEvents.Raise(UPDATE);
     }
-    if (now_ms - saved_ms >= SAVE_MS && !(Math.abs(gauge.soc - savedSoc) < SAVE_SOC)) save();
+    if (time_s - saved_s >= SAVE_S && !(Math.abs(gauge.soc - savedSoc) < SAVE_SOC)) save();
   }
 
-  PubSub.subscribe('ticker.1', tick);
+  // Loading takes a while, and a sample taken before it ends would be undone.
+  VFS.Load({ path: STATE_PATH, done: restore, always: () => void PubSub.subscribe('ticker.1', tick) });
   PubSub.subscribe('system.shuttingdown', save);
-  // Older firmware has no commands for scripts.
-  if (OvmsCommand.Register)
-    OvmsCommand.Register(
-      () => print(JSON.stringify(report()) + '\n'),
-      'usr',
-      'shellgauge',
-      'Battery estimates',
-      '',
-      0,
-      0,
-    );
+  const show = (): void => print(JSON.stringify(report()) + '\n');
+  OvmsCommand.Register?.(show, 'usr', 'shellgauge', 'Battery estimates', '', 0, 0);
   return { report, save };
 }

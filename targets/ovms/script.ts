@@ -1,36 +1,14 @@
 import type { Battery } from '../../src/cells/reduce/index.js';
 import { bundleEs5 } from '../es5/bundle.js';
+import { API_NAMES } from './api.js';
 
-const OVMS_NAMES = [
-  'subscribe',
-  'HasValue',
-  'IsStale',
-  'AsFloat',
-  'Value',
-  'Get',
-  'Set',
-  'Raise',
-  'Register',
-  'now',
-  'stringify',
-];
 const REPORT_NAMES = [
-  'report',
-  'state',
-  'soc_sigma',
-  'soc_min',
-  'soc_max',
-  'usable_soc',
-  'soh_capacity',
-  'soh_resistance',
+  ...['report', 'state', 'soc_sigma', 'soc_min', 'soc_max', 'usable_soc', 'soh_capacity', 'soh_resistance'],
+  ...['discharge_limit_A', 'charge_limit_A', 'discharge_limit_W', 'charge_limit_W'],
 ];
-const LIMIT_NAMES = ['discharge_limit_A', 'charge_limit_A', 'discharge_limit_W', 'charge_limit_W'];
 
 /** A module for /store/scripts/lib, which exports `report` and `save`. */
 export async function ovmsPlugin(battery: Battery): Promise<string> {
-  const script = await bundleEs5(battery, {
-    module: 'ovms.mjs',
-    names: [...OVMS_NAMES, ...REPORT_NAMES, ...LIMIT_NAMES],
-  });
+  const script = await bundleEs5(battery, { module: 'ovms.mjs', names: [...API_NAMES, ...REPORT_NAMES] });
   return `${script}exports.report = shellgauge.report;\nexports.save = shellgauge.save;\n`;
 }

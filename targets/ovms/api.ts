@@ -1,0 +1,34 @@
+// The part of the OVMS scripting API that the plugin uses.
+
+/** Each gives undefined for a metric that the vehicle does not have. */
+export interface Metrics {
+  /** Set since the last boot, and not stale. */
+  IsFresh(name: string): boolean | undefined;
+  /** Whole seconds since it was last set. */
+  Age(name: string): number | undefined;
+  Value(name: string): unknown;
+}
+
+export interface Files {
+  Load(request: { path: string; done(data: string): void; always(): void }): void;
+  Save(request: { path: string; data: string; fail(error: string): void }): void;
+}
+
+export interface Commands {
+  /** Missing from older firmware. */
+  Register?(
+    run: () => void,
+    parent: string,
+    name: string,
+    help: string,
+    usage: string,
+    leastArguments: number,
+    mostArguments: number,
+  ): void;
+}
+
+/** The properties that the firmware reads or provides, which a bundle must not shorten. */
+export const API_NAMES = [
+  ...['IsFresh', 'Age', 'Value', 'Load', 'Save', 'path', 'data', 'done', 'fail', 'always'],
+  ...['Register', 'subscribe', 'Get', 'Raise', 'now', 'stringify'],
+];

@@ -1,0 +1,35 @@
+import { expect, test, vi } from 'vitest';
+import { createEstimator, createPack, loadCell } from '../../dist/src/index.js';
+import { createSession } from '../../dist/targets/session.js';
+import { NO_ESTIMATE } from './mqtt/samples.js';
+
+const cell = await loadCell('lg-m50');
+
+test.each([
+  ['steady', [1.7e9, 1.7e9 + 1, 1.7e9 + 1, 1.7e9 + 3], [0, 1, 0, 2]],
+  ['one late sample', [100, 50, 101, 102], [0, -50, 1, 1]],
+  ['a clock set back', [100, 97, 98, 99, 100, 101], [0, -3, 1, 1, 1, 1]],
+])('counts each second once: %s', (_, times_s, steps_s) => {
+  const gauge = createEstimator(cell);
+  const step = vi.spyOn(gauge, 'step');
+  const session = createSession(gauge, 10, 5);
+  for (const time_s of times_s) session.sample(0, time_s, 1, 3.8, 25);
+  expect(step.mock.calls.map(([dt_s]) => dt_s)).toEqual(steps_s);
+});
+
+test('hides even a guess until a good sample, and goes stale on samples that it cannot use', () => {
+  const session = createSession(createEstimator(cell, { soc: 0.5 }), 10, 5);
+  expect(session.report(0)).toMatchObject({ state: 'waiting', ...NO_ESTIMATE });
+  session.sample(0, 0, 0, 3.8, 25);
+  for (let time_s = 1; time_s <= 6; time_s++) {
+    expect(session.report(time_s - 1).discharge_limit_A).toBeGreaterThan(0);
+    session.sample(time_s, time_s, 0, 0.016, 25);
+  }
+  expect(session.report(6)).toMatchObject({ state: 'stale', ...NO_ESTIMATE });
+});
+
+test("claims nothing of single cells from the pack's voltage alone", () => {
+  const session = createSession(createPack(cell, { series: 4, readings: 'pack' }), 10, 5);
+  session.sample(0, 0, 0, 4 * 3.8, 25);
+  expect(session.report(0)).toMatchObject({ soc_min: null, soc_max: null, usable_soc: expect.closeTo(0.55, 1) });
+});
