@@ -146,10 +146,13 @@ const VITAL: Role[] = ['time', 'current', 'voltage'];
 
 export function chooseColumns(place: string, header: Header, overrides: Overrides): Columns {
   const { titles } = header;
+  // With no time column, the unit given for the time is meant for what stands in for it.
+  const hasTime = overrides.columns?.time !== undefined || header.candidates('time').length > 0;
+  const standsFor = (role: Role): Role => (QUANTITY_OF[role] === 'time' && !hasTime ? 'time' : role);
   const describe = (role: Role, found: { index: number; unit?: string }): Column | undefined => {
     const quantity = QUANTITY_OF[role] ?? 'time';
     const column = { index: found.index, title: titles[found.index] };
-    const typed = overrides.units?.[role];
+    const typed = overrides.units?.[role] ?? overrides.units?.[standsFor(role)];
     const known = `--unit ${role}=${unitNames(quantity).join('|')}`;
     if (typed !== undefined && !(DATE_ORDERS as readonly string[]).includes(typed)) {
       const unit = parseUnit(quantity, typed);

@@ -7,9 +7,11 @@ import { parseNumber } from './numbers.js';
 import type { RowBatch } from './rows.js';
 import { Tally, type LogPosition, type Sample } from './sample.js';
 import { AmbiguousDate, TimeParser, type DateOrder } from './times.js';
+import { findUnit } from './units.js';
 
 const NONE: number[] = [];
-const COMMENT = /^\s*(#|\/\/|~)/;
+/** A spreadsheet's errors, such as #N/A, are no comments. */
+const COMMENT = /^\s*(#(?!N\/A$|[A-Z/0]+[!?]$)|\/\/|~)/;
 
 export class RowDecoder {
   readonly oddities = new Tally();
@@ -133,7 +135,17 @@ export class RowDecoder {
   }
 
   private number(row: string[], column: Column | undefined): number {
-    return column ? parseNumber(row[column.index], this.layout.mark) * column.unit.scale + column.unit.offset : NaN;
+    if (!column) return NaN;
+    const field = row[column.index];
+    const value = parseNumber(field, this.layout.mark) * column.unit.scale + column.unit.offset;
+    return Number.isNaN(value) && field ? this.withOwnUnit(field, column) : value;
+  }
+
+  /** A field such as "3700 mV". */
+  private withOwnUnit(field: string, { unit: { quantity } }: Column): number {
+    const [, digits, suffix] = /^(.{0,30}\d)\s?(°?\p{L}{1,4})$/u.exec(field.trim()) ?? [];
+    const unit = suffix && quantity && findUnit(quantity, suffix);
+    return unit ? parseNumber(digits, this.layout.mark) * unit.scale + unit.offset : NaN;
   }
 
   private vital(row: string[], column: Column, line: number): number {

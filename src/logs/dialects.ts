@@ -32,16 +32,22 @@ export interface Dialect {
 
 /** Each role's names, best first. Each is a regular expression for a whole name. */
 export const COMMON_NAMES: Record<Role, string> = {
-  time: 'testtime totaltime cumulativetime progtime programtime runtime elapsedtime timeelapsed elapsed time timevec t relativetime uptime seconds secs programmdauer (gesamt)?zeit',
+  time:
+    'testtime totaltime cumulativetime progtime programtime runtime elapsedtime timeelapsed elapsed time timevec ' +
+    't relativetime uptime seconds secs programmdauer (gesamt)?zeit',
   stepTime: 'steptime tstep schritt(dauer|zeit)',
   clock:
-    'datetime dateandtime timestamp unixtime unixtimestamp epoch epochtime dpttime absolutetime realtime systemtime (date|time|datetime|timestamp)?(utc|local) ts zeitstempel date datum',
+    'datetime dateandtime timestamp unixtime unixtimestamp epoch epochtime dpttime absolutetime realtime ' +
+    'systemtime (date|time|datetime|timestamp)?(utc|local) ts zeitstempel date datum',
   current:
-    'current (pack|battery|batt|bat|cell|terminal)current currentmeasured i iinst curr?(vec)? amps? amperes? i(pack|batt?|cell) (pack|batt?)i iavg strom',
+    'current (pack|battery|batt|bat|cell|terminal)current currentmeasured i iinst curr?(vec)? amps? amperes? ' +
+    'i(pack|batt?|cell) (pack|batt?)i iavg strom',
   voltage:
-    'terminalvoltage voltage cellvoltage (pack|battery|batt|bat|total)voltage voltagemeasured v u ecell volts? vol(vec)? potential [vu](tot|total|pack|batt?|cell) (pack|batt?)v spannung',
+    'terminalvoltage voltage cellvoltage (pack|battery|batt|bat|total)voltage voltagemeasured v u ecell volts? ' +
+    'vol(vec)? potential [vu](tot|total|pack|batt?|cell) (pack|batt?)v spannung',
   temperature:
-    '(cell|battery|batt|bat|pack)temp(erature)?(mid)? (surface|skin)temp(erature)?(t?1)? temperature(measured)? temp t temperatur t(cell|batt?|surf) (aux)?temp(erature)?t?1 t1 (avg|mean)temp(erature)?',
+    '(cell|battery|batt|bat|pack)temp(erature)?(mid)? (surface|skin)temp(erature)?(t?1)? temperature(measured)? ' +
+    'temp t temperatur t(cell|batt?|surf) (aux)?temp(erature)?t?1 t1 (avg|mean)temp(erature)?',
   ambient: '(ambient|chamber|air|environment)temp(erature)? t(amb|ambient) ambient',
   mode: 'mode md state status steptype stepname command direction zustand',
   charge: 'ah netcapacity netcharge amphours? ahcounter',
@@ -58,8 +64,10 @@ export const LOOSE_NAMES: Partial<Record<Role, RegExp>> = {
   voltage: /voltage/,
   temperature: /temp/,
 };
-export const NOT_A_MEASUREMENT =
-  /limit|set|target|control|m(in|ax)|step|cycle|range|circuit|ambient|chamber|density|mos|board|pcb|attempt|remain|zone|offset/;
+export const NOT_A_MEASUREMENT = new RegExp(
+  'limit|set|target|control|m(in|ax)|step|cycle|range|circuit|ambient|chamber|density|mos|board|pcb|' +
+    'attempt|remain|zone|offset',
+);
 
 /** One voltage column for each cell of a pack. */
 export const CELL_VOLTAGE_NAME =

@@ -2,11 +2,14 @@
 import { didYouMean, InputError } from '../files/errors.js';
 import { chooseColumns, Header, headerScore, listed, type Column, type Columns, type Overrides } from './columns.js';
 import { directionOfMode, type Dialect } from './dialects.js';
+import { impliedTimeUnit, inferFromValues } from './infer.js';
 import { LIMITS, preambleOf } from './limits.js';
-import { parseNumber, provenMark, type DecimalMark } from './numbers.js';
+import { median, parseNumber, provenMark, type DecimalMark } from './numbers.js';
 import type { Table } from './rows.js';
 import { timeKind, type TimeKind } from './times.js';
-import { findUnit, isUnit } from './units.js';
+import { isUnit } from './units.js';
+
+export { median };
 
 const HEAD_ROWS = LIMITS.preambleLines + 500;
 const HEAD_FIELDS = 5e5;
@@ -41,11 +44,6 @@ export interface LayoutOptions extends Overrides {
   needsVoltage?: boolean;
   /** Further columns to read as they are, such as a reference SoC. A title that ends in "?" may be absent. */
   extras?: string[];
-}
-
-export function median(values: number[]): number {
-  const sorted = values.filter(Number.isFinite).sort((a, b) => a - b);
-  return sorted[sorted.length >> 1] ?? NaN;
 }
 
 const isNumeric = (field: string): boolean => /^\s*['"=(]*[-+\u2212]?[.,]?\d/.test(field);
@@ -86,13 +84,11 @@ function findHeader(rows: string[][], options: LayoutOptions): number {
 function classifyTime(column: Column | undefined, data: string[][], mark: DecimalMark): TimeColumn | undefined {
   if (!column) return undefined;
   const fields = data.slice(0, 20).map((row) => row[column.index] ?? '');
-  const size = median(fields.map((field) => parseNumber(field, mark)));
+  const values = fields.map((field) => parseNumber(field, mark));
   const kind = fields.map(timeKind).findLast(Boolean);
   if (kind) return { ...column, kind };
-  // An epoch's size tells its unit.
-  const epoch = size > 1e17 ? 'ns' : size > 1e14 ? 'us' : size > 1e11 ? 'ms' : undefined;
-  const unit = epoch && column.unitFrom === 'nobody' ? findUnit('time', epoch)! : column.unit;
-  return Number.isNaN(size) ? undefined : { ...column, unit, kind: 'number' };
+  const implied = column.unitFrom === 'nobody' ? impliedTimeUnit(values, /date|stamp/i.test(column.title)) : undefined;
+  return Number.isNaN(median(values)) ? undefined : { ...column, unit: implied ?? column.unit, kind: 'number' };
 }
 
 function chooseTime(columns: Columns, data: string[][], mark: DecimalMark, isChosen: boolean) {
@@ -133,7 +129,8 @@ export async function findLayout(name: string, table: Table, options: LayoutOpti
     const above = rows[firstData - 1] ?? rows[0] ?? [];
     throw new InputError(
       `${name}: no header names a time, a current and a voltage (line ${lines[Math.max(firstData - 1, 0)] ?? 1} has ` +
-        `${listed(above)}). Name the columns, by title or number: --column time=1 --column current=2 --column voltage=3.`,
+        `${listed(above)}). Name the columns, by title or number: ` +
+        '--column time=1 --column current=2 --column voltage=3.',
     );
   }
   const place = `${name} line ${lines[Math.max(at, 0)]}`;
@@ -171,11 +168,7 @@ export async function findLayout(name: string, table: Table, options: LayoutOpti
         'duration or date with a time. Choose another with --column time=TITLE.',
     );
   }
-  for (const column of [columns.temperature, columns.ambient]) {
-    const isKelvin =
-      column?.unitFrom === 'nobody' && median(data.map((row) => parseNumber(row[column.index], mark))) > 220;
-    if (isKelvin) column.unit = findUnit('temperature', 'K')!;
-  }
+  inferFromValues(columns, data, mark);
   const extras = (options.extras ?? []).map((wanted): Column => {
     const index = header.find(wanted.replace(/\?$/, ''))?.index ?? -1;
     if (index < 0 && !wanted.endsWith('?')) {

@@ -10,6 +10,7 @@ const POWERS_OF_TEN = Array.from({ length: 16 }, (_, i) => Number(`1e${i}`));
 function parseUnusual(field: string, mark: DecimalMark): number {
   let text = field
     .trim()
+    .replace(/[\uff0b-\uff19]/g, (fullWidth) => fullWidth.normalize('NFKC'))
     .replace(/^['"=]+|"$/g, '')
     .replace(/^[\u2212\u2013]/, '-');
   if (/^\([\d.,' ]+\)$/.test(text)) text = `-${text.slice(1, -1)}`;
@@ -50,4 +51,9 @@ export function provenMark(fields: string[]): DecimalMark | undefined {
   }
   if (votes['.'] === votes[',']) return undefined;
   return votes['.'] > votes[','] ? '.' : ',';
+}
+
+export function median(values: number[]): number {
+  const sorted = values.filter(Number.isFinite).sort((a, b) => a - b);
+  return sorted[sorted.length >> 1] ?? NaN;
 }

@@ -22,7 +22,12 @@ const CLOCK_SLACK_S = 120;
 /** What the first rows suggest has been read wrongly, though it may be right. */
 function doubtsAbout({ time, columns }: Layout, head: Sample[]): string[] {
   const doubts: string[] = [];
-  if (head.length > 20 && head.filter((sample) => sample.dt_s === 0).length > 0.7 * head.length) {
+  const ticks = head.flatMap((sample, i) => (sample.dt_s > 0 ? [head[i + 1]?.dt_s === 0] : []));
+  if (
+    ticks.length > 5 &&
+    ticks.filter(Boolean).length > 0.8 * ticks.length &&
+    median(head.map((s) => s.dt_s || NaN)) > 10
+  ) {
     doubts.push(`most rows repeat the time in "${time.title}", so charge is counted coarsely. Export a finer time`);
   }
   const { temperature } = columns;

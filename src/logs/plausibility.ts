@@ -16,6 +16,7 @@ const YEAR_S = 365 * 86400;
 /** Capacities in one unbroken run: more than the first is another cell, more than the second a wrong unit. */
 const TOO_MUCH = 1.5;
 const IMPOSSIBLE = 30;
+const NOT_TOGETHER = 'log and cell do not belong together. Check --cell';
 const shown = (value: number): number => Number(value.toPrecision(3));
 
 /** Refuses voltages that one cell, or `series` of them, cannot have. */
@@ -92,8 +93,8 @@ export class ThroughputCheck {
     if (this.outside > this.rows / 4) {
       this.warnings.set(
         'voltage',
-        `${Math.round((100 * this.outside) / this.rows)} % of its voltages are outside the ${expected.minVoltage_V} to ` +
-          `${expected.maxVoltage_V} V of ${expected.name}: log and cell do not belong together. Check --cell and --series`,
+        `${Math.round((100 * this.outside) / this.rows)} % of its voltages are outside the ` +
+          `${expected.minVoltage_V} to ${expected.maxVoltage_V} V of ${expected.name}: ${NOT_TOGETHER} and --series`,
       );
     }
     const moved = (this.netRange_As.most - this.netRange_As.least) / expected.capacity_As;
@@ -101,8 +102,9 @@ export class ThroughputCheck {
       this.warnings.set(
         'too little',
         `the voltage drifts ${shown(this.sweep_V)} V while only ${shown(100 * moved)} % of ` +
-          `${expected.name}'s capacity flows. Either it is a far smaller cell, or "${log.layout.time.title}" is not in ` +
-          `${log.layout.time.unit.name} (pass --unit time=h or min), or the current is not in ${log.layout.columns.current.unit.name}`,
+          `${expected.name}'s capacity flows. Either it is a far smaller cell, ` +
+          `or "${log.layout.time.title}" is not in ${log.layout.time.unit.name} (pass --unit time=h or min), ` +
+          `or the current is not in ${log.layout.columns.current.unit.name}`,
       );
     }
     return [...this.warnings.values()];
@@ -126,14 +128,15 @@ export class ThroughputCheck {
     if (!isRefused) {
       this.warnings.set(
         'too much',
-        `the run of current from line ${run.line} ${amount}: log and cell do not belong together. Check --cell and --parallel`,
+        `the run of current from line ${run.line} ${amount}: ${NOT_TOGETHER} and --parallel`,
       );
       return;
     }
     throw new InputError(
       `${log.name} line ${run.line}: one unbroken run of current ${amount}, so the time in "${time.title}" ` +
-        `${isAgeLong ? 'is' : 'or the current is'} far too large. If the time is in ms, pass --unit time=ms; if 3600 times too ` +
-        'large, --unit time=s/3600. If the current is in mA, pass --unit current=mA. If all is right, pass --unit time=s.',
+        `${isAgeLong ? 'is' : 'or the current is'} far too large. ` +
+        'If the time is in ms, pass --unit time=ms; if 3600 times too large, --unit time=s/3600. ' +
+        'If the current is in mA, pass --unit current=mA. If all is right, pass --unit time=s.',
     );
   }
 }

@@ -98,9 +98,10 @@ export class SignEvidence {
     if (total_V > Math.max(0.002, 3 * noise_V * Math.sqrt(steps.length) * Number(lead < 1)) && lead > 0.5) {
       const isDischarge = falling_V > total_V / 2;
       const agreeing = isDischarge ? falls : steps.length - falls;
+      const relation = isDischarge ? 'against' : 'with';
       return {
         positive: isDischarge ? 'discharge' : 'charge',
-        evidence: `voltage moves ${isDischarge ? 'against' : 'with'} the current at ${agreeing} of ${steps.length} steps`,
+        evidence: `voltage moves ${relation} the current at ${agreeing} of ${steps.length} steps`,
         isFirm: steps.length >= FIRM_STEPS && lead > 0.7,
       };
     }
@@ -111,9 +112,10 @@ export class SignEvidence {
     const { noise_V } = this;
     const drift_V = this.drift_W / this.typical_A;
     if (!(Math.abs(drift_V) > Math.max(0.004, 4 * noise_V * Number(this.count > 20)))) return undefined;
+    const relation = drift_V < 0 ? 'against' : 'with';
     return {
       positive: drift_V < 0 ? 'discharge' : 'charge',
-      evidence: `voltage drifts ${Math.abs(1000 * drift_V).toFixed(0)} mV ${drift_V < 0 ? 'against' : 'with'} the current`,
+      evidence: `voltage drifts ${Math.abs(1000 * drift_V).toFixed(0)} mV ${relation} the current`,
       isFirm: false,
     };
   }

@@ -5,6 +5,7 @@ export interface Unit {
   /** value = scale * number + offset, in seconds, amperes, volts, degrees Celsius or ampere-seconds. */
   scale: number;
   offset: number;
+  quantity?: Quantity;
 }
 
 export type Quantity = 'time' | 'current' | 'voltage' | 'temperature' | 'charge';
@@ -62,7 +63,7 @@ export const QUANTITY_OF: Record<Role, Quantity | undefined> = {
 /** Lower case, with nothing but letters and digits. A degree sign, however it was mangled, goes too. */
 export function squeezed(text: string): string {
   return text
-    .replace(/[°º]/g, '')
+    .replace(/[°º½]/g, '')
     .normalize('NFKC')
     .toLowerCase()
     .replace(/μ/g, 'u')
@@ -73,7 +74,7 @@ export function findUnit(quantity: Quantity, text: string): Unit | undefined {
   // A micro sign lost to a wrong code page must not leave a bare ampere or volt.
   const word = squeezed(quantity === 'temperature' ? text : text.replace(/\ufffd/g, 'u'));
   const found = SPELLINGS[quantity].find(([, pattern]) => pattern.test(word));
-  return found && { name: found[0], scale: found[2], offset: found[3] ?? 0 };
+  return found && { name: found[0], scale: found[2], offset: found[3] ?? 0, quantity };
 }
 
 export function isUnit(text: string): boolean {

@@ -18,6 +18,7 @@ export interface GaugeOptions {
 const COLUMNS =
   'time_s,current_A,voltage_V,temperature_C,soc,soc_sigma,model_V,discharge_limit_A,charge_limit_A,' +
   'discharge_limit_W,charge_limit_W,anode_V,soh_capacity,soh_resistance,status';
+const PACK_COLUMNS = ',soc_min,soc_max,usable_soc,energy_Wh';
 const UNLOGGED_STEP_S = 10;
 const MOST_UNLOGGED_STEPS = 400;
 
@@ -75,7 +76,7 @@ export class LogGauge {
     this.estimator = createGauge(reduceBattery(cell, { ...model, sensor, series, readings }), estimator);
     this.limits = this.estimator.powerLimits(options.horizon_s);
     this.hasCells = readings !== 'pack';
-    this.header = `${COLUMNS}${this.hasCells ? ',soc_min,soc_max,usable_soc,energy_Wh' : ''}${this.hasCore ? ',core_C' : ''}\n`;
+    this.header = `${COLUMNS}${this.hasCells ? PACK_COLUMNS : ''}${this.hasCore ? ',core_C' : ''}\n`;
     this.standIn_C = temperature || ambient ? NaN : (estimator.temperature_C ?? NaN);
   }
 

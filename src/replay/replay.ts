@@ -143,7 +143,8 @@ class Replay {
       this.isStateRefused = true;
       this.log.startAfresh();
       this.warnings.push(
-        `${this.job.state}: ${messageOf(error)}. Started afresh; the old file is kept as ${refusedPath(this.job.state!)}`,
+        `${this.job.state}: ${messageOf(error)}. Started afresh; ` +
+          `the old file is kept as ${refusedPath(this.job.state!)}`,
       );
     }
   }

@@ -148,7 +148,8 @@ export function summaryRows(summary: Summary): string[][] {
     ['Power at the end', `${fixed(summary.discharge_limit_W, 1)} W out, ${fixed(summary.charge_limit_W, 1)} W in`],
     [
       'Health',
-      `capacity ${health(summary.soh_capacity, summary.capacity_learned)}, resistance ${health(summary.soh_resistance, summary.resistance_learned)}`,
+      `capacity ${health(summary.soh_capacity, summary.capacity_learned)}, ` +
+        `resistance ${health(summary.soh_resistance, summary.resistance_learned)}`,
     ],
     ['Model error', `${fixed(1000 * summary.voltage_rms_V, 1)} mV RMS`],
     ['Rows flagged', flagged.join(', ') || 'none'],

@@ -6,7 +6,12 @@ import { stamp, START_MS, table, workbook, zipOf } from './support.js';
 
 const read = reader();
 const { time_s, current_A, voltage_V, temperature_C } = PLAIN;
-const TEXT = table({ 'Time (s)': time_s, 'Current (A)': current_A, 'Voltage (V)': voltage_V, 'T (°C)': temperature_C });
+const TEXT = table({
+  'Time (s)': time_s,
+  'Current (A)': current_A,
+  'Voltage (V)': voltage_V,
+  'T (°C)': temperature_C,
+});
 const insert = (line) => TEXT.replace('\n300,', `\n${line}\n300,`);
 
 describe('as saved or typed', () => {
@@ -30,6 +35,9 @@ describe('as saved or typed', () => {
       'grouped thousands': TEXT.replace(/^1(\d{3}),/gm, '"1,$1",'),
       'spaces around fields': TEXT.replaceAll(',', ' , '),
       'upper case': TEXT.toUpperCase(),
+      'full-width digits': TEXT.replaceAll('3.95', '３．９５'),
+      'units beside the numbers': TEXT.replace(/,3\.(\d{3})(\d),/g, ',3$1.$2 mV,'),
+      'a degree sign mangled twice': TEXT.replace('°', 'ï¿½'),
       'a typeset minus': TEXT.replaceAll('-', '\u2212'),
       'title rows': `Current and voltage over time,,,\nCell,7,Mass,45.1\n,,,\n${TEXT}`,
       'trailing separators': TEXT.replaceAll('\n', ',,\n'),
@@ -83,6 +91,7 @@ describe('times', () => {
       ['Time', (r) => 1.7e15 + 1e6 * r.t],
       ['Time (UTC)', (r) => iso(r.t)],
       ['Time', (r) => (r.t < 700 ? iso(r.t + 3600).replace('Z', '+01:00') : iso(r.t + 7200).replace('Z', '+02:00'))],
+      ['Timestamp', (r) => 45_322.99 + r.t / 86400],
       ['Step Time (s)', (r) => r.stepTime],
       ...[...layouts, 'YYYYMMDDThhmmss', 'hh:mm:ss'].map((layout) => ['Time', (r) => stamp(r.t, layout)]),
     ].map(([title, time]) => [title, time(ROWS[0]), time]),
@@ -127,6 +136,26 @@ describe('columns and units', () => {
     expect(kelvin.log.warnings).toEqual([]);
     expect((await withTemp((r) => 10 * r.c)).log.warnings.join()).toContain('--unit temperature=');
     expect((await withTemp(() => 77)).log.warnings.join()).toContain('--unit temperature=');
+  });
+
+  test('--unit time applies to a timestamp that is the only time', async () => {
+    const text = table({ timestamp: (r) => 1000 * r.t, current_A, voltage_V, temperature_C });
+    expectExperiment(await read(text, { units: { time: 'ms' } }));
+  });
+
+  test("a spreadsheet's error in the first column is a row with no time, not a comment", async () => {
+    expect((await read(insert('#DIV/0!,2,3.8,25'))).samples[29]).toMatchObject({ time_s: NaN, current_A: 2 });
+  });
+
+  test("a BMS's bare millivolts are understood, and its unused inputs dropped", async () => {
+    const cells = { cell1: () => 3500, cell2: () => 3500, cell3: () => 0, cell4: () => '' };
+    const { samples } = await read(table({ time_s, current_A: () => 0, voltage: () => 7, ...cells }));
+    expect(samples[0]).toMatchObject({ voltage_V: 7, cells_V: [3.5, 3.5] });
+  });
+
+  test("a cycler's auxiliary voltages do not make one cell a pack", async () => {
+    const { samples } = await read(table({ ...PLAIN, 'U1[V]': (r) => r.v + 0.1, 'U2[V]': () => 0.1 }));
+    expect(samples[0].cells_V).toEqual([]);
   });
 
   test('cell voltages come in the order of their numbers', async () => {

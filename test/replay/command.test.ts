@@ -13,7 +13,7 @@ write('day1.csv', csvOf(FIRST));
 write('day2.csv', csvOf(SECOND));
 write('bad.csv', 'time,voltage\n0,3.7\n');
 
-test('gzip on standard input, longer than the survey, gives rows on standard output and notes beside them', async () => {
+test('gzip on standard input, longer than the survey, gives rows and notes on their own streams', async () => {
   const log = csvOf(DRIVE.concat(DRIVE, DRIVE));
   const { status, stdout, stderr } = replay('-', { input: gzipSync(log, { level: 0 }) });
   expect(status).toBe(0);
