@@ -29,7 +29,10 @@ function compare(shares: Shares, cell: Cell, soc: number, temperature_C: number,
     for (const direction of ['discharge', 'charge'] as const) {
       const truth = trueLimit(rig, horizon_s, DIRECTIONS[direction], 10 * oneC_A);
       const [current_A, power_W] = [limits[`${direction}_A`], limits[`${direction}_W`]];
-      if (current_A + truth.current_A > 0) shares[direction].push(current_A / truth.current_A, power_W / truth.power_W);
+      // Past the peak of power, a smaller current gives more.
+      const atLess = trueLimit(rig, horizon_s, DIRECTIONS[direction], Math.min(current_A, truth.current_A));
+      const most_W = Math.max(truth.power_W, atLess.power_W);
+      if (current_A + truth.current_A > 0) shares[direction].push(current_A / truth.current_A, power_W / most_W);
     }
   }
 }
@@ -46,7 +49,8 @@ export async function limits(): Promise<Section> {
     const cell = await loadCell(source);
     const shares: Shares = { discharge: [], charge: [] };
     for (const temperature_C of temperatures_C) {
-      for (const soc of SOCS) for (const isDriving of [false, true]) compare(shares, cell, soc, temperature_C, isDriving);
+      for (const soc of SOCS)
+        for (const isDriving of [false, true]) compare(shares, cell, soc, temperature_C, isDriving);
     }
     for (const [direction, values] of Object.entries(shares)) {
       const [average, most] = [100 * mean(values), 100 * largest(values)];

@@ -42,7 +42,9 @@ export function lgM50Tracks(names: RegExp): { name: string; track: Point[] }[] {
   return dataFiles('measured/lg-m50')
     .filter((path) => names.test(basename(path)))
     .map((path) => ({
-      name: basename(path).replace(/rate_(\d+)degC_(.*)\.csv/, '$1 C, $2').replace('p', '.'),
+      name: basename(path)
+        .replace(/rate_(\d+)degC_(.*)\.csv/, '$1 C, $2')
+        .replace('p', '.'),
       track: lgM50Track(path, capacity_Ah),
     }));
 }

@@ -70,7 +70,8 @@ async function us06Error_mV(): Promise<number> {
   const parts = 10;
   const errors_V = rows.slice(1).map(([, current_A, voltage_V], i) => {
     const before_A = rows[i][1];
-    for (let part = 0.5; part < parts; part++) plant.step(1 / parts, before_A + ((current_A - before_A) * part) / parts);
+    for (let part = 0.5; part < parts; part++)
+      plant.step(1 / parts, before_A + ((current_A - before_A) * part) / parts);
     plant.step(0, current_A);
     return plant.voltage_V - voltage_V;
   });
@@ -88,7 +89,9 @@ async function pybamm(): Promise<Check[]> {
     const rows = pybammRows(`pybamm_P2D_${rate}C_T`);
     const heated = new Plant(await pybammThermalCell(), { soc: PYBAMM_START_SOC, thermal: true });
     const times_s = rows.map(([time_s]) => time_s);
-    const errors_K = follow(heated, times_s, 5 * rate, (row) => [Math.abs(heated.temperature_C + 273.15 - rows[row][3])]);
+    const errors_K = follow(heated, times_s, 5 * rate, (row) => [
+      Math.abs(heated.temperature_C + 273.15 - rows[row][3]),
+    ]);
     checks.push({ name: `PyBaMM thermal ${rate}C, K at worst`, measured: largest(errors_K), atMost: 0.5 });
   }
   return checks;

@@ -1,4 +1,4 @@
-import { createModel, HysteresisModel, ZERO_CELSIUS_K, type ModelSpec } from '../runtime/index.js';
+import { createModel, ZERO_CELSIUS_K, type ModelSpec } from '../runtime/index.js';
 import type { Placed } from './recognise.js';
 
 export interface Prediction {
@@ -12,7 +12,6 @@ export function predict(spec: ModelSpec, log: Placed, socShift: number, at: numb
   const model = createModel(spec);
   const { port } = model;
   const prediction = { voltage_V: new Float64Array(at.length), open_V: new Float64Array(at.length) };
-  if (model instanceof HysteresisModel) model.state[0] = log.branch;
   for (let i = 0, next = 0; next < at.length; i++) {
     const row = log.rows[i];
     port.dt_s = row.dt_s;

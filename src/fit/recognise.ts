@@ -116,8 +116,6 @@ export interface Placed extends TestRecord {
   soc: number[];
   /** False if the start is only a guess, for the fit to move. */
   isAnchored: boolean;
-  /** The hysteresis branch at the start. */
-  branch: number;
   remarks: string[];
 }
 
@@ -158,13 +156,11 @@ export function place(record: TestRecord, reference: Sweep): Placed {
         'Is it the same cell, in the same units? Leave it out, or correct it with --unit.',
     );
   }
-  const branch = start > FULL ? 1 : start < EMPTY ? -1 : 0;
   return {
     ...record,
     kind: kindOf(record, capacity_As),
     soc,
     isAnchored: isReference || isFull || (start < EMPTY && isAtRest),
-    branch,
     remarks,
   };
 }

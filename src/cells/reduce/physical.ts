@@ -38,6 +38,7 @@ function reduceHysteresis(cell: PhysicalCell): HysteresisSpec | null {
     cell_V: table((soc) => anode(soc) + cathode(soc)),
     anode_V: table(anode),
     charge_As: Math.round(HYSTERESIS_SOC * capacity_As(cell) * 1e3) / 1e3,
+    soc: HYSTERESIS_SOC,
   };
 }
 

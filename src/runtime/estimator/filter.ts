@@ -133,7 +133,12 @@ export class Filter {
     const pull = (memory[Memory.pull] = isAfresh
       ? 0
       : memory[Memory.pull] + x[State.soc] + x[State.lag] - priorSurface);
-    x[State.soc] = clamp(x[State.soc], -OVERRUN, 1 + OVERRUN);
+    const excess = x[State.soc] - clamp(x[State.soc], -OVERRUN, 1 + OVERRUN);
+    if (excess !== 0) {
+      // The lag takes back its part of a correction that SoC cannot follow, or the two would run away together.
+      x[State.soc] -= excess;
+      x[State.lag] -= (excess * P[Cov.zp]) / P[Cov.zz];
+    }
     x[State.lag] = clamp(x[State.lag], -1, 1);
     x[State.fade] = clamp(x[State.fade], -0.3, 2);
     const growth = (x[State.growth] = clamp(x[State.growth], -0.8, 9));

@@ -28,6 +28,8 @@ const CAUTION = 0.9;
 const ANODE_SHARE = 0.5;
 const PLATING_MARGIN_V = 0.001;
 const SURFACE_MARGIN = 0.001;
+/** A hard pulse drains the particles unevenly, which a lumped model misses: this share of their room is kept back. */
+const ROOM_KEPT = 0.1;
 
 /** Where the search in one direction last ended. */
 class Hint {
@@ -113,6 +115,7 @@ export class LimitSolver {
     const surfaceSoc = (port.soc = soc + x[State.lag]);
     port.current_A = sign * 1e-9;
     model.evaluate();
+    const surfaceMargin = SURFACE_MARGIN + ROOM_KEPT * max(port.surfaceRoom, 0);
     // A SoC worse than estimated would come with a model error that explains the voltage measured, so the shift
     // tightens the margins but leaves today's voltage as it is. It stops short of the curve's end, which would show.
     const { socSigma } = filter;
@@ -157,7 +160,7 @@ export class LimitSolver {
         margin_V = plating_V;
         bound = 'plating';
       }
-      const surface_V = 20 * (port.surfaceRoom - SURFACE_MARGIN);
+      const surface_V = 20 * (port.surfaceRoom - surfaceMargin);
       if (surface_V < margin_V) {
         margin_V = surface_V;
         bound = 'surface';

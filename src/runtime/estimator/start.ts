@@ -11,6 +11,8 @@ const BUSY_LOAD_C = 0.14;
 const IDLE_LOAD_C = 0.05;
 /** A smaller rise is no evidence of an earlier load. */
 const NOISE_V = 0.003;
+/** What an unseen charge may have left above the open-circuit voltage. */
+const RELAXING_V = 0.03;
 /** For this long after the first sample, the load seen stands in for the load before it. */
 export const INHERITING_S = 400;
 
@@ -36,12 +38,23 @@ export function acquire(filter: Filter): void {
   const sample_V = port.voltage_V + kalman.innovation_V;
   P[Cov.uu] += memory[Memory.error_V2];
   const reach_V = 2 * Math.sqrt(P[Cov.uu] + P[Cov.rr] * square(kalman.byGrowth) + kalman.noise_V2);
+  const { current_A } = port;
+  let least = -1;
+  if (current_A > 0 && !memory[Memory.isReady]) {
+    // However unsure the drop under a load is, the open-circuit voltage lies above the sample.
+    port.current_A = 0;
+    filter.sought_V = sample_V - 2 * Math.sqrt(P[Cov.uu]) - RELAXING_V;
+    findSoc(filter);
+    least = port.soc;
+    port.current_A = current_A;
+  }
   filter.sought_V = sample_V - reach_V;
   findSoc(filter);
-  const { soc: low, voltage_V: low_V } = port;
+  const low = max(port.soc, least);
+  const low_V = port.voltage_V;
   filter.sought_V = sample_V + reach_V;
   findSoc(filter);
-  const width = port.soc - low;
+  const width = max(port.soc - low, 0);
   // Beyond either end of the curve the range closes up, and the sample says only "at that end".
   kalman.bySoc = memory[Memory.slope_V] = max(port.voltage_V - low_V, reach_V) / max(width, 0.005);
   filter.sought_V = sample_V;
@@ -51,7 +64,7 @@ export function acquire(filter: Filter): void {
   kalman.gate = 1e300;
 
   // An unseen load may have left the surface lagging, though not by much of the depth of discharge.
-  const isBusy = abs(port.current_A) > BUSY_C * oneC_A;
+  const isBusy = abs(current_A) > BUSY_C * oneC_A;
   const depth = (memory[Memory.depth] = clamp(1 - surface, 0, 1));
   let lagSigma = min((isBusy ? BUSY_LOAD_C : IDLE_LOAD_C) * oneC_A * port.lag_per_A, 0.12 * depth);
   // After a real change, the lag that the model remembers is in doubt too.
@@ -78,7 +91,8 @@ export function inherit(filter: Filter): void {
   const belief = clamp(memory[Memory.belief] + (rise_V - (mean_A < 0 ? -NOISE_V : NOISE_V)) / fullRise_V, 0, 1);
   const settled = 0.38 * port.lag_per_A * mean_A;
   const room = 0.74 * (settled > 0 ? memory[Memory.depth] : 1 - memory[Memory.depth]) + 1e-9;
-  const change = (belief * settled) / (1 + abs(settled) / room) - memory[Memory.inherited];
+  const wanted = (belief * settled) / (1 + abs(settled) / room) - memory[Memory.inherited];
+  const change = clamp(x[State.soc] + wanted, -OVERRUN, 1 + OVERRUN) - x[State.soc];
   memory[Memory.inherited] += change;
   x[State.soc] += change;
   x[State.lag] -= change;

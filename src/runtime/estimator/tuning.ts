@@ -19,8 +19,8 @@ export const OFFSET_DRIFT_S = 1e6;
 export const ERROR_MEMORY_S = 200;
 export const ERROR_MEMORY_SOC = 0.2;
 /** Weights on the cell's stated errors. */
-export const REST_WEIGHT = 0.6;
-export const SLOW_WEIGHT = 1.5;
+export const REST_WEIGHT = 0.5;
+export const SLOW_WEIGHT = 1.3;
 /** Until the branch of hysteresis is known, SoC is known no better than this many half gaps allow. */
 export const BRANCH_WEIGHT = 3;
 /** The curve may be out by this much SoC, which matters where it is steep. */

@@ -1,4 +1,4 @@
-import { abs, square, zeros } from './math.js';
+import { clamp, square, zeros } from './math.js';
 import type { Model, Port } from './model.js';
 import { lookUp, type Table } from './table.js';
 
@@ -6,24 +6,30 @@ export interface HysteresisSpec {
   /** Half the gap between the charge and discharge branches against SoC, and the anode's part of it. */
   cell_V: Table;
   anode_V: Table | null;
-  /** The charge that takes the state all but 1/e of the way to a branch. */
+  /** The charge that takes the state from the middle to a branch, and the same as SoC. */
   charge_As: number;
+  soc: number;
 }
 
+/** The state runs from -1, the discharge branch, to 1. Its start is unknown, so the range it can be in is kept. */
 const enum Slot {
-  /** From -1, the discharge branch, to 1, the charge branch. */
-  branch,
-  /** From 0 to 1, as the unknown starting branch is forgotten. */
-  certainty,
+  aboveDischarge,
+  belowCharge,
   count,
 }
 
-/** Wraps a model with one hysteresis state, driven by the charge passed. */
+/**
+ * Wraps a model with one hysteresis state, which moves in step with the charge until it meets a branch. A short
+ * reversal is undone exactly, so the share of braking in a drive does not shift the voltage.
+ */
 export class HysteresisModel implements Model {
   readonly port: Port;
   readonly states: number[][];
-  readonly state = zeros(Slot.count);
+  private readonly state = zeros(Slot.count);
   private horizon_s = 0;
+  /** Outputs of `locate`: the middle of the range, and half its width. */
+  private branch = 0;
+  private doubt = 0;
 
   constructor(
     private readonly spec: HysteresisSpec,
@@ -36,39 +42,49 @@ export class HysteresisModel implements Model {
   advance(): void {
     const { port, state } = this;
     this.inner.advance();
-    // dh/dq = (sign - h) / charge
-    const approach = 1 - Math.exp(-abs(port.current_A * port.dt_s) / this.spec.charge_As);
-    state[Slot.branch] += approach * ((port.current_A < 0 ? 1 : -1) - state[Slot.branch]);
-    state[Slot.certainty] += approach * (1 - state[Slot.certainty]);
+    // dh/dq = -1 / charge
+    const fall = (port.current_A * port.dt_s) / this.spec.charge_As;
+    state[Slot.aboveDischarge] = clamp(state[Slot.aboveDischarge] - fall, 0, 2);
+    state[Slot.belowCharge] = clamp(state[Slot.belowCharge] + fall, 0, 2);
     this.horizon_s = 0;
     this.widenError();
   }
 
   project(): void {
     this.inner.project();
-    this.horizon_s = this.port.dt_s;
+    this.horizon_s = 0;
     this.widenError();
+    this.horizon_s = this.port.dt_s;
   }
 
   evaluate(): void {
     const { port, spec } = this;
-    let branch = this.state[Slot.branch];
     this.inner.evaluate();
-    if (this.horizon_s > 0) {
-      const approach = 1 - Math.exp(-abs(port.current_A * this.horizon_s) / spec.charge_As);
-      branch += approach * ((port.current_A < 0 ? 1 : -1) - branch);
-    }
-    port.voltage_V += branch * lookUp(spec.cell_V, port.soc);
-    if (spec.anode_V) port.anode_V -= branch * lookUp(spec.anode_V, port.soc);
+    this.locate();
+    port.voltage_V += this.branch * lookUp(spec.cell_V, port.soc);
+    if (spec.anode_V) port.anode_V -= this.branch * lookUp(spec.anode_V, port.soc);
   }
 
   differentiate(): void {
     this.inner.differentiate();
   }
 
+  private locate(): void {
+    const { port, spec, state } = this;
+    const fall = (port.current_A * this.horizon_s) / spec.charge_As;
+    const least = clamp(state[Slot.aboveDischarge] - fall, 0, 2) - 1;
+    const most = 1 - clamp(state[Slot.belowCharge] + fall, 0, 2);
+    // A full cell was charged last, and an empty one discharged.
+    const low = clamp(1 - (1 - port.soc) / spec.soc, least, most);
+    const high = clamp(port.soc / spec.soc - 1, low, most);
+    this.branch = (low + high) / 2;
+    this.doubt = (high - low) / 2;
+  }
+
   private widenError(): void {
     const { port } = this;
-    const unknown_V = (port.branchError_V = (1 - this.state[Slot.certainty]) * lookUp(this.spec.cell_V, port.soc));
+    this.locate();
+    const unknown_V = (port.branchError_V = this.doubt * lookUp(this.spec.cell_V, port.soc));
     port.restError_V = Math.sqrt(square(port.restError_V) + square(unknown_V));
   }
 }
