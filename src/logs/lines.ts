@@ -9,7 +9,7 @@ const HEAD_BYTES = 1 << 14;
 
 /** Fed by hand and never ahead of its reader, so that stopping early leaves the source where it is. */
 export async function* gunzip(name: string, chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
-  const inflater = createGunzip();
+  const inflater = createGunzip({ chunkSize: 1 << 16 });
   let failure: unknown;
   let wake = (): void => {};
   let [packed, unpacked] = [0, 0];
@@ -58,15 +58,18 @@ export async function* readLines(name: string, chunks: AsyncGenerator<Buffer>): 
   const [head, whole] = await peek(chunks, HEAD_BYTES);
   const decoder = iconv.getDecoder(detectEncoding(head));
   let pending = '';
+  let held = '';
   let count = 0;
   let bytesInLine = 0;
   for await (const chunk of whole) {
-    const text = pending + decoder.write(chunk).replace(/[\0\ufeff]+|\cZ/g, '');
+    const text = held + decoder.write(chunk).replace(/[\0\ufeff]+|\cZ/g, '');
     // Carriage returns at the very end may be the start of one line break.
-    const held = /\r*$/.exec(text.slice(-2))![0];
+    held = /\r*$/.exec(text.slice(-2))![0];
     const body = text.slice(0, text.length - held.length);
     const lines = body.includes('\r') ? body.split(/\r\r?\n|\n|\r/) : body.split('\n');
-    pending = lines.pop() + held;
+    // Joined after the split, so that a long line is not searched again with each chunk.
+    lines[0] = pending + lines[0];
+    pending = lines.pop()!;
     count += lines.length;
     bytesInLine = lines.length > 0 ? 0 : bytesInLine + chunk.length;
     if (pending.length > LIMITS.lineCharacters || bytesInLine > LIMITS.paddingBytes) {
@@ -74,5 +77,5 @@ export async function* readLines(name: string, chunks: AsyncGenerator<Buffer>): 
     }
     yield { lines, isUnterminated: false };
   }
-  if (pending) yield { lines: [pending.replaceAll('\r', '')], isUnterminated: !pending.endsWith('\r') };
+  if (pending) yield { lines: [pending], isUnterminated: held === '' };
 }

@@ -7,6 +7,10 @@ const MOST_TURNS = 2;
 /** A voltage that changes by this share between two rows was misread. */
 const GLITCH = 0.5;
 
+function rangeHolding(current_A: number): number {
+  return WRAPS_A.find((range_A) => Math.abs(current_A) <= range_A / 2) ?? NaN;
+}
+
 /** A leap from near one end of a 16-bit range to near the other. */
 export function mayBeWrap(from_A: number, to_A: number): boolean {
   const [least_A, most_A] = [Math.min(Math.abs(from_A), Math.abs(to_A)), Math.max(Math.abs(from_A), Math.abs(to_A))];
@@ -17,7 +21,8 @@ export function mayBeWrap(from_A: number, to_A: number): boolean {
 export class Unwrapper {
   private last_A: number;
   private last_V: number;
-  private peak_A = 0;
+  /** The smallest that holds every current so far. */
+  private range_A = WRAPS_A[0];
   /** Once it has, any row may: a step of the whole range does not show in the current at all. */
   private hasWrapped = false;
 
@@ -34,8 +39,8 @@ export class Unwrapper {
     const { current_A } = sample;
     if (Number.isNaN(current_A)) return;
     const change_A = current_A - this.last_A;
-    this.peak_A = Math.max(this.peak_A, Math.abs(current_A));
-    const range_A = WRAPS_A.find((wrap_A) => this.peak_A <= wrap_A / 2) ?? NaN;
+    if (Math.abs(current_A) > this.range_A / 2) this.range_A = rangeHolding(current_A);
+    const { range_A } = this;
     const isLeap = Math.abs(change_A) > range_A / 2 && current_A * this.last_A <= 0;
     // A pulse from rest to beyond the range makes a smaller leap, which only the voltage can tell from a real one.
     const isPulse = this.resistance_ohm > 0 && Math.abs(current_A) > range_A / 4 && change_A / current_A > 0.75;

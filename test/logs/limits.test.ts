@@ -27,7 +27,7 @@ const REFUSED = [
   [swollen('', '7'.repeat(MB), 1000), 'line 1: over 1048576 characters'],
   [`${'1,'.repeat(400_000)}\n`, 'line 1: over 4096 columns'],
   [`${'a,b;c d\t'.repeat(1000)}\n`.repeat(1000), 'no header names'],
-  [swollen(table(PLAIN), `#${' '.repeat(MB / 2)}\n`, 4000), 'unpacks to over 250 times'],
+  [swollen(table(PLAIN), `#${'x'.repeat(MB / 2)}\n`, 4000), 'unpacks to over 250 times'],
   [padding(65 * MB), 'line 1: over'],
   [overstated(sheet('<row/>')), 'unpacks to over 250 times'],
   [sheet('<a>'.repeat(10_000)), 'nested over 32 deep'],

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { byMode, expectExperiment, experiment, PLAIN, reader, ROWS, table } from './support.js';
+import { byMode, expectExperiment, experiment, PLAIN, reader, ROWS, table, TWO_LOADS } from './support.js';
 
 const read = reader();
 const FLIPPED = { ...PLAIN, current_A: (r) => -r.i };
@@ -93,13 +93,7 @@ test('a true reversal of the same size is left alone', async () => {
 });
 
 test('a counter reveals a discharge that was not logged, and its reset reveals none', async () => {
-  const rows = experiment([
-    [60, 0],
-    [900, 1],
-    [60, 0],
-    [360, 2],
-    [60, 0],
-  ]).filter((row) => row.step !== 3);
+  const rows = TWO_LOADS.filter((row) => [0, 1, 2, 4].includes(row.step));
   const unlogged = async (ah) => (await read(table({ ...PLAIN, ah }, ',', rows))).samples.filter((s) => s.unlogged_As);
   expect((await unlogged((r) => -r.drawn_Ah)).map((sample) => Math.round(sample.unlogged_As))).toEqual([720]);
   expect(await unlogged((r) => (r.step === 4 ? 0 : -r.drawn_Ah))).toEqual([]);

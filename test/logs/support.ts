@@ -31,6 +31,15 @@ export function experiment(
 }
 
 export const ROWS = experiment();
+/** Step 3, between two logged loads, draws 720 As. It is the one to leave out of a log. */
+export const TWO_LOADS = experiment([
+  [60, 0],
+  [900, 1],
+  [60, 0],
+  [360, 2],
+  [60, 0],
+  [900, 1],
+]);
 
 export const pad = (value, width = 2) => String(Math.floor(value)).padStart(width, '0');
 export const hms = (time_s) => `${pad(time_s / 3600)}:${pad((time_s / 60) % 60)}:${pad(time_s % 60)}`;

@@ -1,7 +1,7 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { beforeEach, expect, test } from 'vitest';
 import { loadCell } from '../../dist/src/cells/load.js';
-import { experiment, hms, iso, PLAIN, stamp, table } from '../logs/support.js';
+import { hms, iso, PLAIN, stamp, table, TWO_LOADS } from '../logs/support.js';
 import { DRIVE, replayer } from './support.js';
 
 const { play, path, write } = replayer();
@@ -37,19 +37,11 @@ test.each(
 });
 
 test('charge that only the counter shows is found between two files', async () => {
-  const rows = experiment([
-    [60, 0],
-    [900, 1],
-    [60, 0],
-    [360, 2],
-    [60, 0],
-    [900, 1],
-  ]);
   const part = (...steps) =>
     table(
       { ...PLAIN, ah: (r) => r.drawn_Ah },
       ',',
-      rows.filter((r) => steps.includes(r.step)),
+      TWO_LOADS.filter((r) => steps.includes(r.step)),
     );
   const results = await chained([part(0, 1, 2), part(4, 5)]);
   expect(results[1].summary.flags.repaired.count).toBe(1);
