@@ -1,5 +1,5 @@
 import { getQuickJS } from 'quickjs-emscripten';
-import type { Transport } from '../link/link.js';
+import { TRIES, type Transport } from '../link/link.js';
 import { localTransport } from './transports.js';
 
 /** A bundle on QuickJS, compiled to WebAssembly, so it needs nothing installed. */
@@ -23,7 +23,8 @@ export async function quickjsTransport(script: string, timeout_ms: number): Prom
   // The first reading allocates the names of its own fields, which would count as growth.
   meters.heapBytes();
   const answer = (line: string): string => {
-    deadline_ms = performance.now() + timeout_ms;
+    // It blocks the bench, so it cannot be asked again: it has the time of all its tries at once.
+    deadline_ms = performance.now() + TRIES * timeout_ms;
     const result = context.newString(line).consume((handle) => context.callFunction(agent, context.undefined, handle));
     return context.unwrapResult(result).consume((handle) => context.getString(handle));
   };

@@ -16,7 +16,7 @@ export class DeviceLost extends DeviceFault {}
 /** The device understood a request and declined it. */
 export class Refusal extends DeviceFault {}
 
-const TRIES = 3;
+export const TRIES = 3;
 const SEQUENCES = 65536;
 /** More than this with no reply in it is babble, even with no line break. */
 const BABBLE_B = 1024;

@@ -1,7 +1,6 @@
 // One scenario on one device, in lock-step or paced by the clock.
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { loadCell } from '../../src/cells/load.js';
-import { reduceBattery, type Battery } from '../../src/cells/reduce/index.js';
+import type { Battery } from '../../src/cells/reduce/index.js';
 import type { Cell } from '../../src/cells/schema.js';
 import { InputError } from '../../src/files/errors.js';
 import { bundleFacts } from '../../targets/es5/facts.js';
@@ -10,8 +9,8 @@ import { Device, type Estimate, type Hello, type Limits, type Reading, type Stat
 import { DeviceFault, DeviceLost } from '../link/link.js';
 import type { TrueLimit } from '../p2d/control.js';
 import type { Scenario } from '../scenarios/schema.js';
-import { Program } from './program.js';
-import { PlantStopped, recordedReference, type PowerCycle, type Reference, type Truth } from './reference.js';
+import type { Setup } from './prepare.js';
+import { PlantStopped, type PowerCycle, type Reference, type Truth } from './reference.js';
 import { Sensors } from './sensors.js';
 
 export interface Moment {
@@ -170,13 +169,8 @@ function checkIdentity(scenario: Scenario, battery: Battery, { cellId, layout }:
   );
 }
 
-export async function runScenario(scenario: Scenario, options: RunOptions): Promise<RunRecord> {
-  const cell = await loadCell(scenario.cell);
-  const plantCell = scenario.plant.cell === undefined ? cell : await loadCell(scenario.plant.cell);
-  const battery = reduceBattery(cell, { ...scenario.device, ...scenario.pack });
-  const reference = await (scenario.plant.recording
-    ? recordedReference(scenario, plantCell)
-    : Program.create(scenario, plantCell));
+export async function runScenario(setup: Setup, options: RunOptions): Promise<RunRecord> {
+  const { scenario, battery, plantCell, reference, comparison } = setup;
   const record: RunRecord = {
     scenario,
     cell: plantCell,
@@ -192,10 +186,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
     device = await Device.greet(await options.connect(battery), options.timeout_ms);
     checkIdentity(scenario, battery, (record.hello = device.hello));
     await new Run(record, battery, reference, device, options.speed).run();
-    if (scenario.compare) {
-      const other = await Program.create({ ...scenario, steps: scenario.compare.steps }, plantCell);
-      record.compared = [...other.moments(() => NO_POWER)].filter((moment) => 'soc' in moment);
-    }
+    if (comparison) record.compared = [...comparison.moments(() => NO_POWER)].filter((moment) => 'soc' in moment);
   } catch (error) {
     if (!(error instanceof DeviceFault || error instanceof PlantStopped)) throw error;
     record.fault = error.message;

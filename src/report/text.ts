@@ -6,7 +6,7 @@ export function renderTable(rows: string[][]): string {
   return rows
     .map((row) =>
       row
-        .map((text, k) => text.padEnd(widths[k]))
+        .map((text, k) => text.replaceAll('\n', ' ').padEnd(widths[k]))
         .join('  ')
         .trimEnd(),
     )

@@ -71,6 +71,13 @@ test("the plant may differ from the device's cell", async () => {
   expect(await end_V({ cell: 'lfp-26650' })).toBeLessThan(3.4);
 });
 
+test('a fitted cell can be judged against a physical plant', async () => {
+  const { verdict } = await bench(
+    scenario({ cell: 'a123-lfp', plant: { soc: 0.05, cell: 'lfp-26650' }, steps: [rest(5)] }),
+  );
+  expect(verdict).toMatchObject({ samples: 6, figures: { leastFinalSoc: expect.closeTo(0.05, 1) } });
+});
+
 test.each([
   ['charger', -50, 'charge_A'],
   ['load', 50, 'discharge_A'],

@@ -51,6 +51,19 @@ test.each([
   expect(() => scenario(changes)).toThrow(`trial.json: ${message}`);
 });
 
+test.each([
+  [{ cell: 'a123-lfp' }, /a fitted cell has no P2D parameters.*plant\.cell/],
+  [{ device: { zones: 99 } }, /zones must be/],
+  [
+    { compare: { name: 'x', steps: [{ do: 'profile', file: 'absent.csv', duration_s: 1 }] } },
+    /absent\.csv: cannot read/,
+  ],
+])('%j is refused before the device starts', async (changes, message) => {
+  const run = bench(scenario(changes), { connect: () => expect.unreachable() });
+  await expect(run).rejects.toThrow(message);
+  await expect(run).rejects.toThrow(/^scenario "trial": /);
+});
+
 describe('the manual', () => {
   test('has examples that are valid', () => {
     const examples = [...manual.matchAll(/```json\n(.*?)```/gs)].map(([, text]) => JSON.parse(text));

@@ -1,6 +1,7 @@
 // Scenarios and devices for the bench's tests.
 import { nodeBundle } from '../../dist/hil/devices/index.js';
 import { localTransport } from '../../dist/hil/devices/transports.js';
+import { prepare } from '../../dist/hil/run/prepare.js';
 import { runScenario } from '../../dist/hil/run/run.js';
 import { loadScenarios, parseScenario } from '../../dist/hil/scenarios/load.js';
 import { causes } from '../../dist/hil/verdict/formats.js';
@@ -42,7 +43,7 @@ export function agentFor(battery, flaw = () => ({}), heapBytes = undefined) {
 /** Runs a scenario in this process and judges it. */
 export async function bench(given, { flaw, heapBytes, ...options } = {}) {
   const connect = async (battery) => localTransport(agentFor(battery, flaw, heapBytes));
-  const record = await runScenario(given, { connect, timeout_ms: 30_000, ...options });
+  const record = await runScenario(await prepare(given), { connect, timeout_ms: 30_000, ...options });
   const verdict = judge(record);
   const failed = verdict.checks.filter((check) => check.result === 'FAIL').map((check) => check.key);
   return { record, verdict, failed, cause: causes(verdict).join('; ') };

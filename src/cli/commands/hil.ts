@@ -1,4 +1,5 @@
 import { connectorFor } from '../../../hil/devices/index.js';
+import { prepare } from '../../../hil/run/prepare.js';
 import { runScenario, type RunRecord } from '../../../hil/run/run.js';
 import { inputsOf, listScenarios, loadScenarios } from '../../../hil/scenarios/load.js';
 import {
@@ -57,14 +58,16 @@ export async function run(names: string[], flags: Flags): Promise<void> {
   const scenarios = await loadScenarios(names);
   if (flags.log && scenarios.length > 1) throw new InputError('--log holds one run. Name one scenario.');
   refuseOverwrite([flags.report, flags.junit, flags.log], [...names, ...scenarios.flatMap(inputsOf)]);
+  const setups = await Promise.all(scenarios.map(prepare));
   const [report, junit, log] = [flags.report, flags.junit, flags.log].map((path) =>
     path === undefined ? undefined : new AtomicFile(path),
   );
 
   const runs: Run[] = [];
-  for (const scenario of scenarios) {
+  for (const setup of setups) {
+    const { scenario } = setup;
     note(`[${runs.length + 1}/${scenarios.length}] ${scenario.name} on ${flags.device}`);
-    const record = await runScenario(scenario, {
+    const record = await runScenario(setup, {
       connect,
       timeout_ms: flags.timeout,
       speed: Number(flags.realtime) || undefined,

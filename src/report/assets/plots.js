@@ -7,6 +7,22 @@ const SQUEEZED = 0.15;
 const OUTLYING = 0.002;
 const shown = (_, value) => (value === null ? '' : Number(value.toPrecision(5)));
 
+/** A horizontal axis, and the plots that zoom together on it. */
+function sharedAxis(label, from, to, unit = 1) {
+  return {
+    label,
+    unit,
+    whole: { min: from / unit, max: (to > from ? to : from + 1) / unit },
+    isZoomed: false,
+    plots: [],
+  };
+}
+
+function show(axis, span) {
+  axis.isZoomed = span !== axis.whole;
+  for (const plot of axis.plots) plot.setScale('x', span);
+}
+
 /** One unit and one span for all the charts of a section that run over time, so that they line up. */
 function timeAxis(charts) {
   const ends_s = charts.flatMap(({ x, xLabel }) => (xLabel || x.length === 0 ? [] : [x[0], x.at(-1)]));
@@ -14,7 +30,7 @@ function timeAxis(charts) {
   const span_s = to_s - from_s;
   const [name, unit_s] =
     span_s > 5 * 86400 ? ['days', 86400] : span_s > 3 * 3600 ? ['h', 3600] : span_s > 900 ? ['min', 60] : ['s', 1];
-  return { label: `time, ${name}`, unit_s, whole: { min: from_s / unit_s, max: (to_s + !span_s) / unit_s }, plots: [] };
+  return sharedAxis(`time, ${name}`, from_s, to_s, unit_s);
 }
 
 function seriesOptions({ label, style }, colour) {
@@ -46,25 +62,22 @@ function noteOutliers(figure, { beyond }) {
   figure.firstChild.append(note);
 }
 
-function scaleOfY(chart, lines, figure, isWhole) {
+function scaleOfY(chart, lines, figure, axis) {
   if (chart.isLogarithmic) return { distr: 3 };
   const bulk = chart.range || chart.xLabel ? undefined : bulkOf(lines);
   if (bulk) noteOutliers(figure, bulk);
   const opening = chart.range ?? bulk?.range;
-  return { range: (plot, min, max) => (opening && isWhole(plot) ? opening : uPlot.rangeNum(min, max, 0.1, true)) };
+  return { range: (_, min, max) => (opening && !axis.isZoomed ? opening : uPlot.rangeNum(min, max, 0.1, true)) };
 }
 
 function draw(chart, figure, time) {
   const { band, xLabel } = chart;
-  const label = xLabel ?? time.label;
+  const axis = xLabel ? sharedAxis(xLabel, chart.x[0], chart.x.at(-1)) : time;
+  const { label, whole } = axis;
   const edges = band ? ['low', 'high'].map((side) => ({ label: `${band.label}, ${side}`, y: band[side] })) : [];
   const lines = [...chart.series, ...edges.map((edge) => ({ ...edge, style: 'edge' }))];
-  const whole = xLabel ? { min: chart.x[0], max: chart.x.at(-1) } : time.whole;
-  const isWhole = ({ scales: { x } }) => x.min === null || (x.min <= whole.min && x.max >= whole.max);
-  const together = () => (xLabel ? [plot] : time.plots);
-  const show = (span) => together().forEach((one) => one.setScale('x', span));
   const zoom = ({ select: { left, width } }) => {
-    if (width > 0) show({ min: plot.posToVal(left, 'x'), max: plot.posToVal(left + width, 'x') });
+    if (width > 0) show(axis, { min: plot.posToVal(left, 'x'), max: plot.posToVal(left + width, 'x') });
     plot.setSelect({ width: 0, height: 0 }, false);
   };
   let used = 0;
@@ -72,16 +85,16 @@ function draw(chart, figure, time) {
   const options = {
     width: figure.clientWidth,
     height: HEIGHT,
-    scales: { x: { time: false, ...(xLabel ? {} : whole) }, y: scaleOfY(chart, lines, figure, isWhole) },
+    scales: { x: { time: false, ...whole }, y: scaleOfY(chart, lines, figure, axis) },
     axes: [{ label, labelSize: 16, size: 32, labelFont: '12px system-ui, sans-serif' }, { size: 60 }],
     series: [{ label, value: shown }, ...lines.map((line) => seriesOptions(line, colourOf(line)))],
     bands: band ? [{ series: [lines.length, lines.length - 1], fill: '#0b6bcb22' }] : [],
-    cursor: { drag: { setScale: false }, bind: { dblclick: () => () => show(whole) } },
+    cursor: { drag: { setScale: false }, bind: { dblclick: () => () => show(axis, whole) } },
     hooks: { setSelect: [zoom] },
   };
-  const x = xLabel ? chart.x : chart.x.map((time_s) => time_s / time.unit_s);
+  const x = chart.x.map((value) => value / axis.unit);
   const plot = new uPlot(options, [x, ...lines.map((line) => line.y)], figure);
-  if (!xLabel) time.plots.push(plot);
+  axis.plots.push(plot);
   figure.plot = plot;
   addEventListener('resize', () => plot.setSize({ width: figure.clientWidth, height: HEIGHT }));
 }

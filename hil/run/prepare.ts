@@ -1,0 +1,44 @@
+// Reads and checks all that a scenario names, so that bad input is found before any device is started.
+import { loadCell } from '../../src/cells/load.js';
+import { reduceBattery, type Battery } from '../../src/cells/reduce/index.js';
+import type { Cell } from '../../src/cells/schema.js';
+import { InputError } from '../../src/files/errors.js';
+import type { Scenario } from '../scenarios/schema.js';
+import { Program } from './program.js';
+import { recordedReference, type Reference } from './reference.js';
+
+/** Good for one run, since its plants keep their state. */
+export interface Setup {
+  scenario: Scenario;
+  /** What the device is given. */
+  battery: Battery;
+  plantCell: Cell;
+  reference: Reference;
+  comparison?: Reference;
+}
+
+async function setupOf(scenario: Scenario): Promise<Setup> {
+  const { plant, compare } = scenario;
+  const cell = await loadCell(scenario.cell);
+  const plantCell = plant.cell === undefined ? cell : await loadCell(plant.cell);
+  if (plantCell.kind === 'fitted' && !plant.recording) {
+    throw new InputError(
+      'a fitted cell has no P2D parameters. Name a physical one in plant.cell, or give plant.recording.',
+    );
+  }
+  return {
+    scenario,
+    battery: reduceBattery(cell, { ...scenario.device, ...scenario.pack }),
+    plantCell,
+    reference: await (plant.recording ? recordedReference(scenario, plantCell) : Program.create(scenario, plantCell)),
+    comparison: compare && (await Program.create({ ...scenario, steps: compare.steps }, plantCell)),
+  };
+}
+
+export async function prepare(scenario: Scenario): Promise<Setup> {
+  try {
+    return await setupOf(scenario);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`scenario "${scenario.name}": ${error.message}`) : error;
+  }
+}
