@@ -22,9 +22,12 @@ export interface DeviceOptions {
 /** OVMS gives all its scripts this much between them. */
 const DUKTAPE_CAP_B = 512 * 1024;
 
-/** MuJS hands over a long line in pieces of 255 characters. */
+/** MuJS hands over a long line in pieces, whose size depends on its release. Only a checksum marks the last. */
 const MUJS_READ_LINE = `(function () {
-  for (var line = '', piece; (piece = readline()) !== null; ) if ((line += piece), piece.length < 255) return line;
+  for (var line = '', piece; (piece = readline()) !== null; ) {
+    line += piece;
+    if (line.charAt(line.length - 5) === '*') return line;
+  }
   return null;
 })`;
 

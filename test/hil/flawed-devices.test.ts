@@ -79,15 +79,14 @@ describe('a built-in scenario fails a device that', () => {
 
   test.each([
     ['never shows full', 'full-charge', stopsShort, 'leastFinalSoc'],
-    ['makes a late charger oscillate', 'late-charger', switchesOnVoltage, 'limitReversal'],
-    ['lets a charger pass the voltage limit', 'late-charger', switchesOnVoltage, 'overshoot_mV'],
+    ['makes a late charger oscillate and overshoot', 'late-charger', switchesOnVoltage, 'limitReversal overshoot_mV'],
     ['is safe by allowing nothing', 'late-charger', scaledLimits(() => 0), 'leastObeyed_Ah'],
     ['chatters at the temperature cut-off', 'temperature-cut-off', cutsOffSharply, 'limitReversal'],
     ['assumes that no tick is dropped', 'dropped-ticks', assumesInterval, 'socRms_points'],
-    ['plates lithium', 'fast-charge', scaledLimits(() => 1.5), 'leastAnode_mV'],
-    ['claims too narrow a band', 'cold-drive', () => ({ socSigma: 1e-4 }), 'coverage'],
-  ])('%s', async (_, name, flaw, key) => {
-    expect((await run(name, flaw)).failed).toContain(key);
+    ['plates lithium', 'cold-drive', scaledLimits(() => 1.5), 'leastAnode_mV'],
+    ['claims too narrow a band', 'power-cycles', () => ({ socSigma: 1e-4 }), 'coverage'],
+  ])('%s', async (_, name, flaw, keys) => {
+    expect((await run(name, flaw)).failed).toEqual(expect.arrayContaining(keys.split(' ')));
   });
 
   test('leaks memory', async () => {

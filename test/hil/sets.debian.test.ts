@@ -45,7 +45,7 @@ test.each(['quickjs', 'duktape', 'mujs'])('%s gives what Node gives, for a pack 
     await bench(given, { connect: connectorFor(name, { timeout_ms: 30_000 }) }),
   ];
   const expected = node.record.moments.at(-1).estimate;
-  expect(other.verdict).toMatchObject({ passed: true, samples: 22, device: { engine: name } });
+  expect(other.verdict).toMatchObject({ passed: true, samples: 22, retries: 0, device: { engine: name } });
   expect(other.record.moments.at(-1).estimate).toMatchObject({
     charge_W: expect.closeTo(expected.charge_W, 6),
     cellSoc: Array.from({ length: 16 }, (_, cell) => expect.closeTo(expected.cellSoc[cell], 9)),
