@@ -46,14 +46,3 @@ test.each([
   expect(said).toContain(message);
   expect(said).toContain('gateway.json');
 });
-
-test.each([
-  [{ broker: { url: 'mqtt://me:made-up@127.0.0.1' } }, 'SHELLGAUGE_MQTT_PASSWORD'],
-  [{ stateFile: 'gateway.json' }, 'would overwrite the input'],
-  [{ battery: { cell: 'lg-m5' } }, 'gateway.json: battery: "lg-m5" is neither'],
-])('the command exits with 2 for %j, and repeats no password', (changes, message) => {
-  const { status, stderr } = work.run(['gateway', '--config', written(changes)]);
-  expect(stderr).toContain(message);
-  expect(stderr).not.toContain('made-up');
-  expect(status).toBe(2);
-});

@@ -128,3 +128,14 @@ test('waits for a broker, finds it again after a restart, and can stop without o
   expect(await gateway.stop()).toBe(0);
   expect([...site.savedStates().keys()]).toEqual(['round1', 'round2']);
 });
+
+test.each([
+  [{ broker: { url: 'mqtt://me:made-up@127.0.0.1' } }, 'SHELLGAUGE_MQTT_PASSWORD'],
+  [{ stateFile: 'gateway.json' }, 'would overwrite the input'],
+  [{ battery: { cell: 'lg-m5' } }, 'gateway.json: battery: "lg-m5" is neither'],
+])('exits with 2 for %j, and repeats no password', async (changes, message) => {
+  const gateway = (await Site.open()).launch(changes);
+  expect(await gateway.exitCode()).toBe(2);
+  expect(gateway.output).toContain(message);
+  expect(gateway.output).not.toContain('made-up');
+});
