@@ -113,7 +113,7 @@ export function comparisonText({ truths, compared, scenario }: RunRecord): strin
 
 function section(record: RunRecord, verdict: Verdict): Section {
   const { samples, duration_s, retries } = verdict;
-  const extent = `${samples} samples over ${duration(duration_s)}, simulated by ${record.origin}; ${retries} retries.`;
+  const extent = `${samples} samples over ${duration(duration_s)}, simulated; ${retries} retries.`;
   const charts = [
     ...(record.moments.length > 1 ? timeCharts(record) : []),
     ...(record.probes.length > 0 ? [probeChart(record)] : []),
@@ -124,7 +124,7 @@ function section(record: RunRecord, verdict: Verdict): Section {
     paragraphs: [
       record.scenario.description ?? '',
       ...causes(verdict).map((cause) => `Cause: ${cause}`),
-      extent,
+      `${extent} The reference is ${record.origin}.`,
       costText(verdict) && `Cost on ${verdict.device!.engine}: ${costText(verdict)}.`,
       pacingText(verdict),
       record.compared ? `Side by side, ${comparisonText(record)}.` : '',
