@@ -42,7 +42,8 @@ function expand(code, call, definition, newTemporary) {
   });
   const statements = definition.body.body;
   for (const statement of statements.slice(0, -1)) {
-    if (statement.kind !== 'const') throw new Error(`${definition.id.name} is too complex for @inline`);
+    const isPlain = statement.kind === 'const' && statement.declarations.every(({ id }) => id.type === 'Identifier');
+    if (!isPlain) throw new Error(`${definition.id.name} is too complex for @inline`);
     for (const { id, init } of statement.declarations) bind(id.name, `(${renamed(code, init, names)})`);
   }
   return `(${[...steps, renamed(code, statements.at(-1).argument, names)].join(', ')})`;

@@ -43,9 +43,14 @@ export async function limits(): Promise<Section> {
   const cells = [
     { name: 'LG M50', source: 'lg-m50', temperatures_C: TEMPERATURES_C },
     { name: 'NMC pouch (BPX)', source: dataPath('bpx/nmc_pouch_cell_BPX.json'), temperatures_C: [0, 25] },
-    { name: 'LFP 18650 (BPX)', source: dataPath('bpx/lfp_18650_cell_BPX.json'), temperatures_C: [0, 25] },
+    {
+      name: 'LFP 18650 (BPX)',
+      source: dataPath('bpx/lfp_18650_cell_BPX.json'),
+      temperatures_C: [0, 25],
+      publishedMean: 74,
+    },
   ];
-  for (const { name, source, temperatures_C } of cells) {
+  for (const { name, source, temperatures_C, publishedMean } of cells) {
     const cell = await loadCell(source);
     const shares: Shares = { discharge: [], charge: [] };
     for (const temperature_C of temperatures_C) {
@@ -57,7 +62,7 @@ export async function limits(): Promise<Section> {
       rows.push([`${name}, ${direction}`, fixed(average, 1), fixed(most, 1)]);
       checks.push(
         { name: `${name}, ${direction}, highest, %`, measured: most, atMost: 102 },
-        { name: `${name}, ${direction}, mean, %`, measured: average, atLeast: 88 },
+        { name: `${name}, ${direction}, mean, %`, measured: average, atLeast: 88, published: publishedMean },
       );
     }
   }

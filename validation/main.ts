@@ -6,6 +6,7 @@ import { dataPath } from './data.js';
 import { drives, health } from './drives.js';
 import { fitting, refit } from './fitting.js';
 import { limits } from './limits.js';
+import { logs } from './logs.js';
 import { a123, aboutEnergy, lgM50 } from './measured.js';
 import { panasonic } from './panasonic.js';
 import { reduced } from './reduced.js';
@@ -16,6 +17,7 @@ const PARTS: (() => Promise<Section>)[] = [
   references,
   reduced,
   bpx,
+  logs,
   drives,
   limits,
   health,

@@ -12,7 +12,7 @@ import type { Gauge, Point } from './tracks.js';
 const CAPACITY_AH = 2.995;
 
 /** Thinned to 1 Hz, without its opening rest. The cycler's own charge counter is the truth. */
-export function panasonicTrack(path: string): Point[] {
+function panasonicTrack(path: string): Point[] {
   const rows = numberRows(path);
   const track: Point[] = [];
   const full_Ah = rows[0][3];
@@ -36,6 +36,12 @@ const CLIMATES = [
   { key: 'cold', name: '0 to -20 C', files: /^(0|n10|n20)degC/ },
 ] as const;
 
+const PUBLISHED_MISSES: Record<string, number> = {
+  '10 and 25 C, from full': 0.75,
+  '0 to -20 C, from full, 0.1 A offset': 1.95,
+  'mean band': 5.5,
+};
+
 class Counter implements Gauge {
   readonly socSigma = 0;
 
@@ -58,14 +64,14 @@ function textbookFilter(): (soc: number) => Gauge {
   return (soc) => new UnrolledFilter(circuit, noise, soc);
 }
 
-export async function panasonic(folder = 'test'): Promise<Section> {
+export async function panasonic(): Promise<Section> {
   const cell = await loadCell('panasonic-18650pf');
   const textbook = textbookFilter();
   const rows = [];
   const checks: Check[] = [];
   const results = [];
   for (const climate of CLIMATES) {
-    const files = dataFiles(`measured/panasonic-18650pf/${folder}`).filter((path) => !/HPPC|C20/.test(basename(path)));
+    const files = dataFiles('measured/panasonic-18650pf/test');
     const tracks = files.filter((path) => climate.files.test(basename(path))).map(panasonicTrack);
     for (const start of STARTS) {
       const runs = tracks.map(start.run);
@@ -76,13 +82,23 @@ export async function panasonic(folder = 'test'): Promise<Section> {
       const name = `${climate.name}, ${start.name}`;
       results.push({ ours, theirs });
       rows.push([name, ...[ours, theirs].flatMap(scoreColumns), ...counts.map((one) => fixed(one.rms_points, 1))]);
-      checks.push({ name: `${name}, points RMS`, measured: ours.rms_points, atMost: start[climate.key] });
+      checks.push({
+        name: `${name}, points RMS`,
+        measured: ours.rms_points,
+        atMost: start[climate.key],
+        published: PUBLISHED_MISSES[name],
+      });
       checks.push({ name: `${name}, inside the band, %`, measured: 100 * ours.coverage, atLeast: 95 });
     }
   }
   const [ours, theirs] = [results.map((one) => one.ours), results.map((one) => one.theirs)];
   rows.push(['all', ...[pooled(ours), pooled(theirs)].flatMap(scoreColumns)]);
-  checks.push({ name: 'mean band, points', measured: mean(ours.map((one) => one.band_points)), atMost: 5 });
+  checks.push({
+    name: 'mean band, points',
+    measured: mean(ours.map((one) => one.band_points)),
+    atMost: 5,
+    published: PUBLISHED_MISSES['mean band'],
+  });
   checks.push({
     name: "error over the textbook filter's",
     measured: rms(ours.map((one) => one.rms_points)) / rms(theirs.map((one) => one.rms_points)),

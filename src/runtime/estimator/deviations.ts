@@ -41,6 +41,8 @@ export class Deviations {
   readonly said_V: number[];
   /** Input of `correct`: the mean cell's voltage, from all cells together. */
   mean_V = 0;
+  /** Output of `predict`: the sum of the predicted deviations. */
+  total_V = 0;
   private readonly slopes_V: number[];
 
   /** With `areExtremes`, the two cells are whichever is lowest and highest, so resistance always spreads them. */
@@ -63,6 +65,7 @@ export class Deviations {
     const { state, curve_V, said_V, slopes_V, drawn, curveFrom, count } = this;
     const perStep = 1 / this.curveStep;
     const throughput = drawn < 0 ? -drawn : drawn;
+    let total_V = 0;
     const socNoise = 2e-5 * throughput + 1e-10 * this.dt_s;
     for (let cell = 0, at = 0; cell < count; cell++, at += Deviation.count) {
       const soc = (state[at] = clamp(state[at] - drawn * state[at + Deviation.fade], -1, 1));
@@ -75,8 +78,11 @@ export class Deviations {
       const position = clamp((soc - curveFrom) * perStep, 0, CURVE_POINTS - 1.0001);
       const knot = position | 0;
       slopes_V[cell] = (curve_V[knot + 1] - curve_V[knot]) * perStep;
-      said_V[cell] -= valueAt(curve_V, position) + state[at + Deviation.growth] * byGrowth(this, cell);
+      const deviation_V = valueAt(curve_V, position) + state[at + Deviation.growth] * byGrowth(this, cell);
+      said_V[cell] -= deviation_V;
+      total_V += deviation_V;
     }
+    this.total_V = total_V;
   }
 
   /** Returns how many cells' readings were not used. */

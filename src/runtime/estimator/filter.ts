@@ -101,7 +101,7 @@ export class Filter {
       square(tuning.CURVE_SHIFT * slope_V);
     const fast_V2 =
       (square(port.fastError_ohm) * (square(port.current_A) + load_A2)) / 2 +
-      square(tuning.SKEW * resistance_ohm * guard.change_A);
+      square(memory[Memory.isReady] * tuning.SKEW * resistance_ohm * guard.change_A);
     const innovation_V = (kalman.innovation_V = guard.voltage_V - this.predicted_V - x[State.error]);
     memory[Memory.error_V2] = error_V2;
     kalman.byOffset = resistance_ohm;
@@ -130,7 +130,9 @@ export class Filter {
     }
     memory[Memory.isReady] = 1;
     memory[Memory.doubts] = 0;
-    const pull = (memory[Memory.pull] = isAfresh
+    // Correcting an estimate that claimed nothing is no sign of a lasting error.
+    const isFirstFix = isAfresh || priorVariance > tuning.CLUELESS_VARIANCE;
+    const pull = (memory[Memory.pull] = isFirstFix
       ? 0
       : memory[Memory.pull] + x[State.soc] + x[State.lag] - priorSurface);
     const excess = x[State.soc] - clamp(x[State.soc], -OVERRUN, 1 + OVERRUN);

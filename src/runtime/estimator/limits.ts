@@ -29,7 +29,7 @@ const ANODE_SHARE = 0.5;
 const PLATING_MARGIN_V = 0.001;
 const SURFACE_MARGIN = 0.001;
 /** A hard pulse drains the particles unevenly, which a lumped model misses: this share of their room is kept back. */
-const ROOM_KEPT = 0.1;
+const ROOM_KEPT = 0.13;
 
 /** Where the search in one direction last ended. */
 class Hint {
@@ -190,6 +190,7 @@ export class LimitSolver {
       lastRung = rung;
       lastMargin_V = margin_V;
     }
+    if (this.power_W < 0) this.power_W = 0;
     hint.rung = otherHint.rung;
     hint.gradient_V = otherHint.gradient_V;
     otherHint.rung = low;

@@ -284,7 +284,7 @@ export class Pack {
     this.ready = mean.ready;
     this.soc = mean.soc;
     this.socSigma = mean.socSigma;
-    this.model_V = spec.series * mean.model_V;
+    this.model_V = spec.series * mean.model_V + (this.deviations.areExtremes ? 0 : this.deviations.total_V);
     this.anode_V = mean.anode_V;
     this.temperature_C = mean.temperature_C;
     this.sohCapacity = mean.sohCapacity;

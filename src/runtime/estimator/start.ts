@@ -4,6 +4,7 @@ import type { Filter } from './filter.js';
 import { Held, LOAD_MEMORY_S } from './guard.js';
 import { Cov, State } from './kalman.js';
 import { Memory, OVERRUN } from './memory.js';
+import { GATE, WIDEST_SOC_SIGMA } from './tuning.js';
 
 /** Above this rate, the cell was probably in use before. The unseen load's deviation is then the second rate. */
 const BUSY_C = 0.03;
@@ -11,8 +12,6 @@ const BUSY_LOAD_C = 0.14;
 const IDLE_LOAD_C = 0.05;
 /** A smaller rise is no evidence of an earlier load. */
 const NOISE_V = 0.003;
-/** What an unseen charge may have left above the open-circuit voltage. */
-const RELAXING_V = 0.03;
 /** For this long after the first sample, the load seen stands in for the load before it. */
 export const INHERITING_S = 400;
 
@@ -38,39 +37,31 @@ export function acquire(filter: Filter): void {
   const sample_V = port.voltage_V + kalman.innovation_V;
   P[Cov.uu] += memory[Memory.error_V2];
   const reach_V = 2 * Math.sqrt(P[Cov.uu] + P[Cov.rr] * square(kalman.byGrowth) + kalman.noise_V2);
-  const { current_A } = port;
-  let least = -1;
-  if (current_A > 0 && !memory[Memory.isReady]) {
-    // However unsure the drop under a load is, the open-circuit voltage lies above the sample.
-    port.current_A = 0;
-    filter.sought_V = sample_V - 2 * Math.sqrt(P[Cov.uu]) - RELAXING_V;
-    findSoc(filter);
-    least = port.soc;
-    port.current_A = current_A;
-  }
   filter.sought_V = sample_V - reach_V;
   findSoc(filter);
-  const low = max(port.soc, least);
-  const low_V = port.voltage_V;
+  const { soc: low, voltage_V: low_V } = port;
   filter.sought_V = sample_V + reach_V;
   findSoc(filter);
-  const width = max(port.soc - low, 0);
+  const width = port.soc - low;
   // Beyond either end of the curve the range closes up, and the sample says only "at that end".
   kalman.bySoc = memory[Memory.slope_V] = max(port.voltage_V - low_V, reach_V) / max(width, 0.005);
   filter.sought_V = sample_V;
   findSoc(filter);
   const surface = clamp(port.soc, low + 0.25 * width, low + 0.75 * width);
-  kalman.innovation_V = kalman.bySoc * (surface - x[State.soc] - x[State.lag]);
+  const miss = surface - x[State.soc] - x[State.lag];
+  kalman.innovation_V = kalman.bySoc * miss;
   kalman.gate = 1e300;
 
   // An unseen load may have left the surface lagging, though not by much of the depth of discharge.
-  const isBusy = abs(current_A) > BUSY_C * oneC_A;
+  const isBusy = abs(port.current_A) > BUSY_C * oneC_A;
   const depth = (memory[Memory.depth] = clamp(1 - surface, 0, 1));
   let lagSigma = min((isBusy ? BUSY_LOAD_C : IDLE_LOAD_C) * oneC_A * port.lag_per_A, 0.12 * depth);
   // After a real change, the lag that the model remembers is in doubt too.
   if (memory[Memory.doubts] > 0)
     lagSigma += port.lag_per_A * (abs(filter.guard.state[Held.meanCurrent_A]) + BUSY_LOAD_C * oneC_A);
   P[Cov.pp] += square(min(lagSigma, 0.2));
+  // A belief that the sample plainly contradicts is given up.
+  if (square(miss) > GATE * (P[Cov.zz] + P[Cov.pp]) + square(width + 0.05)) P[Cov.zz] += square(WIDEST_SOC_SIGMA);
   memory[Memory.belief] = isBusy ? 0.3 : 0;
   if (memory[Memory.isReady]) memory[Memory.age_s] = INHERITING_S;
 }

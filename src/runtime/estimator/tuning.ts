@@ -29,7 +29,7 @@ export const CURVE_SHIFT = 0.005;
 export const LAG_ERROR = 0.09;
 /** Samples within this time share their fast error, so together they count as one. */
 export const FAST_ERROR_S = 4;
-/** Current and voltage are not read at one instant: this share of a step's drop may be missed. */
+/** Current and voltage are not read at one instant: this share of a step's drop may be missed. A start is no step. */
 export const SKEW = 0.2;
 /** The slope is a secant over at least this span, smoothed over this time: its jitter is no information. */
 export const SLOPE_SPAN = 0.02;
@@ -49,3 +49,5 @@ export const LEAST_SOC_SIGMA = 0.003;
 export const PULL_SHARE = 0.2;
 export const PULL_MEMORY_SOC = 0.3;
 export const PULL_MEMORY_S = 3600;
+/** Corrections count only once SoC's variance is below this. */
+export const CLUELESS_VARIANCE = 0.01;

@@ -1,6 +1,6 @@
 import { ModeBank, SLOWEST_MODE, type Modes } from './diffusion.js';
 import { overpotential_V } from './kinetics.js';
-import { clamp, isBetween } from './math.js';
+import { abs, clamp, isBetween } from './math.js';
 import { Port, type Model } from './model.js';
 import { WALL_V } from './particle.js';
 import { lookUp, valueAt, type Table } from './table.js';
@@ -45,6 +45,16 @@ function surfaceAt(surface: Surface, position: number, row: number, warmer: numb
   return colder + warmer * (valueAt(surface, position + row) - colder);
 }
 
+/** The ohmic drop and that of charge transfer. @inline */
+function promptDrop_V(model: FittedModel, position: number): number {
+  const port = model.port;
+  const spec = model.spec;
+  const warmer = model.warmer;
+  const exchange_A = surfaceAt(spec.exchange_A, position, spec.socKnots, warmer);
+  const ohmic_ohm = surfaceAt(spec.ohmic_ohm, position, spec.socKnots, warmer);
+  return port.current_A * ohmic_ohm + overpotential_V(port.current_A / (2 * exchange_A), port.temperature_K);
+}
+
 /** A cell as its terminals show it: one diffusing electrode, a resistance, one reaction and two RC pairs. */
 export class FittedModel implements Model {
   readonly port = new Port();
@@ -56,11 +66,12 @@ export class FittedModel implements Model {
   private readonly slow = new ModeBank(ONE_MODE);
   /** The start of the colder row of each surface, and the share of the warmer one. */
   private rowStart = 0;
-  private warmer = 0;
+  warmer = 0;
+  private startPosition = 0;
   private quick_ohm = 0;
   private slow_ohm = 0;
 
-  constructor(private readonly spec: FittedSpec) {
+  constructor(readonly spec: FittedSpec) {
     this.diffusion = new ModeBank(spec.modes);
     this.states = [this.diffusion.lags, this.quick.lags, this.slow.lags];
   }
@@ -80,18 +91,20 @@ export class FittedModel implements Model {
   }
 
   evaluate(): void {
-    const { port, spec, diffusion, quick, slow, warmer } = this;
+    const { port, spec, diffusion, quick, slow } = this;
     const { current_A, soc } = port;
-    const row = spec.socKnots;
     const position = this.rowStart + lookUp(spec.socIndex, soc - port.shift);
     const surface = (this.surface = soc - diffusion.free - diffusion.gain * port.lag_per_A * current_A);
     const inside = clamp(surface, spec.lowestSoc, spec.highestSoc);
     const open_V = (port.open_V = lookUp(spec.ocv_V, inside) + WALL_V * (surface - inside));
-    const exchange_A = surfaceAt(spec.exchange_A, position, row, warmer);
-    const linear_ohm =
-      surfaceAt(spec.ohmic_ohm, position, row, warmer) + quick.gain * this.quick_ohm + slow.gain * this.slow_ohm;
-    const transfer_V = overpotential_V(current_A / (2 * exchange_A), port.temperature_K);
-    port.voltage_V = open_V - transfer_V - current_A * linear_ohm - quick.free - slow.free;
+    const relaxing_V = current_A * (quick.gain * this.quick_ohm + slow.gain * this.slow_ohm) + quick.free + slow.free;
+    let prompt_V = promptDrop_V(this, position);
+    if (diffusion.gain > 0) {
+      // Looking ahead, the current must hold at the start too, where the resistance may be higher.
+      const first_V = promptDrop_V(this, this.startPosition);
+      if (abs(first_V) > abs(prompt_V)) prompt_V = first_V;
+    }
+    port.voltage_V = open_V - prompt_V - relaxing_V;
     port.surfaceRoom = current_A < 0 ? spec.highestSoc - surface : surface - spec.lowestSoc;
   }
 
@@ -109,6 +122,7 @@ export class FittedModel implements Model {
     const level = lookUp(spec.temperatureIndex, temperature_K);
     const warmer = (this.warmer = level - (level | 0));
     const position = (this.rowStart = row * (level | 0)) + lookUp(spec.socIndex, soc - port.shift);
+    this.startPosition = position;
 
     const diffusionTime_s = surfaceAt(spec.diffusionTime_s, position, row, warmer);
     diffusion.elapsed = dt_s / diffusionTime_s;

@@ -158,7 +158,8 @@ export class ParallelModel extends SteppedModel {
       const own = members[k].port;
       port.open_V += own.open_V / members.length;
       port.anode_V = min(port.anode_V, own.anode_V);
-      port.surfaceRoom = min(port.surfaceRoom, own.surfaceRoom);
+      // A member that rebalances against the group's direction is no reason to limit that direction.
+      if (this.parts[k].current_A * total_A >= 0) port.surfaceRoom = min(port.surfaceRoom, own.surfaceRoom);
       port.saltRoom = min(port.saltRoom, own.saltRoom);
       if (spec.isRated && total_A !== 0) {
         const share = (members.length * this.parts[k].current_A * spec.sizes[k]) / total_A;

@@ -1,0 +1,61 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { createEstimator, loadCell } from '../../dist/src/index.js';
+import { fitLogs } from '../../dist/validation/fits.js';
+import { modelErrors, plantTrack, rms, score, withNoise } from '../../dist/validation/tracks.js';
+import { driving, M50, steps } from '../support/cells.js';
+import { workspace } from '../support/cli.js';
+
+const { write, path, run } = workspace();
+
+function log(name, track) {
+  const lines = track.map((point, time_s) => `${time_s},${point.current_A},${point.voltage_V.toFixed(4)}`);
+  return write(name, ['time_s,current_A,voltage_V', ...lines].join('\n'));
+}
+
+const GITT = log(
+  'gitt.csv',
+  plantTrack(M50, {}, (time_s) => (time_s % 1380 > 1200 ? 5 : 0)),
+);
+const DRIVE = steps(M50, {}, [9000, driving(12)]);
+
+describe('fitted to a simulated GITT test', () => {
+  const fitted = run(['fit', GITT, '--out', 'cell.json', '--report', 'fit.html']);
+
+  // The drive's peaks are 2.4 times the only pulse size that the fit has seen.
+  test('a cell has the capacity, and predicts a harder drive within 15 mV', async () => {
+    expect(fitted.status, fitted.stderr).toBe(0);
+    const cell = await loadCell(path('cell.json'));
+    expect(Math.abs(cell.capacity_Ah / 5.1532 - 1)).toBeLessThan(0.025);
+    expect(rms(modelErrors(cell, {}, DRIVE).voltage_mV)).toBeLessThan(15);
+    expect(score(createEstimator(cell, { soc: 0.7 }), withNoise(DRIVE, 1)).coverage).toBeGreaterThan(0.95);
+  });
+
+  test('it says what the log was, and what it could not determine', () => {
+    const said = fitted.stdout + fitted.stderr;
+    expect(said).toMatch(/gitt\.csv.*GITT/);
+    expect(said).toMatch(/temperature/i);
+    expect(readFileSync(path('fit.html'), 'utf8')).toMatch(/hysteresis/i);
+  });
+
+  test('a second fit gives the same cell', async () => {
+    const first = await loadCell(path('cell.json'));
+    expect((await fitLogs([GITT], { name: first.name })).cell).toEqual(first);
+  });
+});
+
+test.each([{ model: 'shell', order: 5 }, { zones: 2 }])('it fits %o too', async (options) => {
+  const { cell } = await fitLogs([GITT], { name: 'other', ...options });
+  expect(cell).toMatchObject(options);
+  expect(rms(modelErrors(cell, {}, DRIVE).voltage_mV)).toBeLessThan(15);
+});
+
+test.each([
+  ['a drive alone', /No log gives the capacity.*Add a discharge/s, () => DRIVE],
+  ['a slow discharge alone', /No log shows the resistance. Add a pulse test/, () => steps(M50, {}, [40_000, 0.5])],
+])('%s is refused, and no file is written', (_, message, track) => {
+  const { status, stderr } = run(['fit', log('little.csv', track()), '--out', 'little.json']);
+  expect(stderr).toMatch(message);
+  expect(status).toBe(2);
+  expect(existsSync(path('little.json'))).toBe(false);
+});

@@ -1,0 +1,70 @@
+import { expect, test } from 'vitest';
+import { trueLimit } from '../../../dist/hil/p2d/control.js';
+import { Rig } from '../../../dist/hil/p2d/rig.js';
+import { createPack, Status } from '../../../dist/src/index.js';
+import { driving, M50, simulator } from '../../support/cells.js';
+
+const CELLS = [{ soc: 0.3 }, { soc: 0.33, size: 0.95 }, { soc: 0.27, addedResistance_ohm: 0.008 }, { soc: 0.32 }];
+const rig = new Rig(M50, { series: 4, change: (i) => CELLS[i] });
+const load = driving(8);
+const SAMPLES = Array.from({ length: 600 }, (_, i) => {
+  rig.step(1, i < 5 ? 0 : load());
+  return { current_A: rig.current_A, voltage_V: rig.voltage_V, cells_V: rig.cells.map((cell) => cell.voltage_V) };
+});
+
+function run(options, read = (cells_V) => cells_V) {
+  const pack = createPack(M50, { series: 4, maxDischarge_A: 50, maxCharge_A: 50, ...options });
+  const statuses = SAMPLES.map((one, i) => pack.step(1, one.current_A, one.voltage_V, 25, read(one.cells_V, i)));
+  return { pack, statuses };
+}
+
+const worstError = (socs, truths) => Math.max(...socs.map((soc, i) => Math.abs(soc - truths[i])));
+
+test("each cell's SoC is within a point, and the weak cell is found", () => {
+  const { pack } = run({});
+  expect(worstError(pack.cellSoc, rig.groupSocs)).toBeLessThan(0.01);
+  expect([pack.socMin, pack.socMax]).toEqual([Math.min(...pack.cellSoc), Math.max(...pack.cellSoc)]);
+  expect(Math.abs(pack.model_V - rig.voltage_V)).toBeLessThan(0.015);
+  expect(pack.cellResistance(2)).toBeGreaterThan(1.15 * pack.cellResistance(0));
+});
+
+test('the weakest cell sets the limit in each direction', () => {
+  const { discharge_A, charge_A } = run({}).pack.powerLimits(10);
+  for (const share of [
+    discharge_A / trueLimit(rig, 10, 1, 50).current_A,
+    charge_A / trueLimit(rig, 10, -1, 50).current_A,
+  ]) {
+    expect(share).toBeLessThanOrEqual(1.02);
+    expect(share).toBeGreaterThan(0.7);
+  }
+});
+
+test('usable SoC and energy end when the first cell is empty', () => {
+  const { pack } = run({});
+  const cells = rig.cells.map((cell) => simulator(cell.cell, {}, cell.soc));
+  let energy_Wh = 0;
+  while (cells.every((cell) => cell.soc > 0)) {
+    for (const cell of cells) energy_Wh += (cell.step(360, 0.01) * 0.01 * cell.voltage_V) / 3600;
+  }
+  const [least, most] = [Math.min(...rig.groupSocs), Math.max(...rig.groupSocs)];
+  expect(Math.abs(pack.energy_Wh / energy_Wh - 1)).toBeLessThan(0.05);
+  expect(Math.abs(pack.usableSoc - least / (least + 1 - most))).toBeLessThan(0.01);
+});
+
+test('it works from the pack voltage alone, or with the lowest and highest cell', () => {
+  expect(Math.abs(run({ readings: 'pack' }, () => undefined).pack.soc - rig.soc)).toBeLessThan(0.01);
+  const { pack } = run({ readings: 'extremes' }, (cells_V) => [Math.min(...cells_V), Math.max(...cells_V)]);
+  const truths = [Math.min(...rig.groupSocs), Math.max(...rig.groupSocs)];
+  expect(worstError([pack.socMin, pack.socMax], truths)).toBeLessThan(0.015);
+});
+
+test.each([0, 4.1, NaN])('a sense wire that reads %s V spoils only its own cell', (wrong_V) => {
+  const { pack, statuses } = run({}, (cells_V, i) => (i > 200 ? cells_V.with(3, wrong_V) : cells_V));
+  expect(statuses[201] & Status.badCell).toBeTruthy();
+  expect(worstError(pack.cellSoc.slice(0, 3), rig.groupSocs)).toBeLessThan(0.01);
+});
+
+test('512 cells is the most', () => {
+  expect(createPack(M50, { series: 512 }).cellSoc).toHaveLength(512);
+  expect(() => createPack(M50, { series: 513 })).toThrow('series must be a whole number from 1 to 512, not 513.');
+});

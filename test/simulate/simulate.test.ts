@@ -1,0 +1,63 @@
+import { expect, test } from 'vitest';
+import { csvRows, workspace } from '../support/cli.js';
+
+const { write, run } = workspace();
+const profile = (start_s, current_A, rows) =>
+  write(
+    'profile.csv',
+    ['time_s,current_A', ...Array.from({ length: rows }, (_, i) => `${start_s + 10 * i},${current_A}`)].join('\n'),
+  );
+
+function simulate(path, ...flags) {
+  const { status, stdout, stderr } = run(['simulate', path, '--cell', 'lg-m50', ...flags]);
+  expect(status, stderr).toBe(0);
+  return { stdout, stderr, rows: csvRows(stdout) };
+}
+
+test('a profile gives the same rows whether it starts at 1 s or at 1.7e9 s', () => {
+  const [early, late] = [1, 1.7e9].map((start_s) => simulate(profile(start_s, 5, 61)));
+  expect(early.stdout.split('\n')[0]).toBe('time_s,current_A,voltage_V,temperature_C,soc,anode_V');
+  expect(late.rows.map((row) => ({ ...row, time_s: row.time_s - 1.7e9 + 1 }))).toEqual(early.rows);
+  expect(early.rows.at(-1).soc).toBeCloseTo(1 - (5 * 600) / 3600 / 5.1532, 4);
+});
+
+test('it stops at the voltage limit unless told not to, where the P2D does', () => {
+  const path = profile(0, 5, 362);
+  const [reduced, reference] = [simulate(path), simulate(path, '--model', 'p2d')];
+  expect(reduced.stderr).toMatch(/stopped there: lower voltage limit/);
+  expect(reduced.rows.at(-1).voltage_V).toBeCloseTo(2.5, 3);
+  expect(Math.abs(reduced.rows.at(-1).time_s - reference.rows.at(-1).time_s)).toBeLessThan(3);
+  expect(simulate(path, '--no-cutoff').rows.at(-1).voltage_V).toBeLessThan(2.45);
+});
+
+test('the P2D asked for 5C ends with what it has and a named reason', () => {
+  const { rows, stderr } = simulate(profile(0, 25, 100), '--model', 'p2d', '--no-cutoff');
+  expect(stderr).toMatch(/stopped there: salt depleted/);
+  expect(rows.length).toBeGreaterThan(2);
+});
+
+test('with --thermal the cell warms, and the output replays to its SoC', () => {
+  const { stdout, rows } = simulate(profile(0, 5, 120), '--thermal', '--soc', '0.9');
+  expect(rows.at(-1).temperature_C).toBeGreaterThan(30);
+  const replayed = csvRows(run(['replay', write('run.csv', stdout), '--cell', 'lg-m50']).stdout);
+  // It starts under a constant load, where SoC and resistance are hard to tell apart.
+  expect(Math.abs(replayed.at(-1).soc - rows.at(-1).soc)).toBeLessThan(replayed.at(-1).soc_sigma);
+  expect(replayed.filter((row) => row.status !== 0)).toEqual([]);
+});
+
+test("a ladder's rows have each cell's current, and they add up", () => {
+  const last = simulate(profile(0, 10, 20), '--parallel', '2', '--interconnect', '0.003').rows.at(-1);
+  expect(last.branch1_A + last.branch2_A).toBeCloseTo(10, 4);
+  expect(last.branch1_soc).toBeLessThan(last.branch2_soc);
+});
+
+test('time that steps back is refused with its line', () => {
+  const { status, stderr } = run([
+    'simulate',
+    write('back.csv', 'time_s,current_A\n0,1\n10,1\n5,1\n20,1\n'),
+    '--cell',
+    'lg-m50',
+  ]);
+  expect(stderr).toMatch(/back\.csv line 4: time steps back by 5 s/);
+  expect(status).toBe(2);
+});

@@ -1,0 +1,52 @@
+// Duktape, MuJS and the emulated Cortex-M4: results, and the counts that do not depend on the machine.
+import { execFileSync } from 'node:child_process';
+import { describe, expect, test } from 'vitest';
+import { baseline, estimator } from '../../../dist/bench/contenders.js';
+import { allocations, cost, heap } from '../../../dist/bench/measure.js';
+import { KINDS } from '../../support/cells.js';
+import { workspace } from '../../support/cli.js';
+import { expectSameAsNode } from '../../support/engines.js';
+
+const { write } = workspace();
+
+describe.each(['duk', 'mujs'])('%s matches Node within 1e-9', (engine) => {
+  test.each(KINDS)('$name', async (kind) => {
+    await expectSameAsNode(kind, (script, expression) =>
+      execFileSync(engine, [write('run.js', `${script}print(${expression});`)], { encoding: 'utf8' }),
+    );
+  });
+});
+
+describe('allocations on Duktape', () => {
+  test('there are none in 100,000 calls of step and powerLimits', async () => {
+    expect(await allocations(estimator())).toBe(0);
+  });
+
+  test.each(KINDS.slice(1))('nor with $name', async ({ cell, options }) => {
+    expect(await allocations(estimator(options, {}, cell.name), 3, options.series)).toBe(0);
+  });
+
+  test('a step that allocates is caught', async () => {
+    const wasteful = async () =>
+      'function create() { return { step: function (dt_s) { return [dt_s]; }, powerLimits: function () {} }; }';
+    expect(await allocations(wasteful, 5)).toBeGreaterThanOrEqual(1000);
+  });
+});
+
+describe('on the emulated Cortex-M4', () => {
+  test('a step takes at most 200,000 instructions, and the limits at most four steps', async () => {
+    const ours = await cost('cortex-m4', estimator({}, { maxDischarge_A: 50, maxCharge_A: 50 }), true);
+    const textbook = await cost('cortex-m4', baseline('matrix', 'MatrixFilter'));
+    expect(ours.step).toBeLessThanOrEqual(200_000);
+    expect(ours.limits).toBeLessThanOrEqual(4 * ours.step);
+    // The target is a fifth. docs/performance.md gives the miss, and this keeps it from growing.
+    expect(ours.step / textbook.step).toBeLessThan(0.225);
+  });
+
+  test('a further estimator takes at most 3 KB', async () => {
+    const { first_B, further_B } = await heap(estimator());
+    expect(further_B).toBeLessThanOrEqual(3000);
+    // The target is 32 KB. docs/performance.md gives the miss, and this keeps it from growing.
+    expect(first_B).toBeLessThan(48_500);
+  });
+});
