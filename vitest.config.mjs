@@ -4,6 +4,7 @@ const shared = { testTimeout: 120_000, hookTimeout: 120_000, setupFiles: ['test/
 
 export default defineConfig({
   test: {
+    maxWorkers: '100%',
     projects: [
       { test: { ...shared, name: 'unit', include: ['test/**/*.test.ts'], exclude: ['test/**/*.debian.test.ts'] } },
       // These need Debian packages: see .ci/run.

@@ -47,7 +47,7 @@ export async function limits(): Promise<Section> {
       name: 'LFP 18650 (BPX)',
       source: dataPath('bpx/lfp_18650_cell_BPX.json'),
       temperatures_C: [0, 25],
-      publishedMean: 74,
+      publishedMean: 75,
     },
   ];
   for (const { name, source, temperatures_C, publishedMean } of cells) {

@@ -41,7 +41,10 @@ export function cleanTitle(title: string): string {
 }
 
 function readingsOf(title: string, unitBelow: string): Reading[] {
-  const text = cleanTitle(title).slice(0, 200);
+  // A remark may follow the unit, as in "voltage [V] for cycle 3".
+  const text = cleanTitle(title)
+    .slice(0, 200)
+    .replace(/(?<=[)\]])\s+for\s.*$/i, '');
   const bracketed = /^(.*\S)\s*[([{]([^()[\]{}]*)[)\]}][\s_]*(\d*)$/.exec(text);
   if (bracketed) return [{ name: squeezed(bracketed[1] + bracketed[3]), unit: bracketed[2] }];
   // Maccor's "mAmps" is both the name and the unit.

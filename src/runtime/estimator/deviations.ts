@@ -99,7 +99,8 @@ export class Deviations {
       const r = hz * zr + hr * state[at + Deviation.rr];
       const q = hz * state[at + Deviation.zq] + hr * state[at + Deviation.rq];
       // On a plateau a millivolt of sensor offset would pass for points of SoC, so it counts for less.
-      const weight = 1 / (hz * z + hr * r + noise_V2 * (1 + 0.02 / (square(hz) + 1e-4)));
+      const steepness = square(hz) + 1e-4;
+      const weight = steepness / (steepness * (hz * z + hr * r + noise_V2) + 0.02 * noise_V2);
       if (!(square(innovation_V) * weight < GATE)) {
         refused++;
         const isReal = innovation_V === innovation_V && (state[at + Deviation.doubt_s] += this.dt_s) > LONGEST_DOUBT_S;

@@ -5,6 +5,7 @@ import { lookUp, type Table } from '../model/table.js';
 import { CURVE_POINTS, Deviation, Deviations } from './deviations.js';
 import type { Estimator, Health } from './estimator.js';
 import type { PowerLimits } from './limits.js';
+import { selectMedian } from './median.js';
 import type { EstimatorOptions } from './settings.js';
 import { restoreStates, saveStates } from './snapshot.js';
 import { Flag } from './status.js';
@@ -21,6 +22,8 @@ export interface PackSpec {
 
 /** A cell this far from the middle one is left out of the mean. */
 const AGREEING_V = 0.02;
+/** The middle one is sought among at least this many cells, evenly spread, and fewer than twice as many. */
+const POLLED_CELLS = 15;
 /** Readings have a noise of their own, and differ by this share of the drop in ways that last this long. */
 const DROP_ERROR = 0.03;
 const ERROR_MEMORY_S = 10;
@@ -37,27 +40,6 @@ export function perCell(options: EstimatorOptions = {}, parallel: number): Estim
     maxCharge_A: share(options.maxCharge_A),
     offsetSigma_A: share(options.offsetSigma_A),
   };
-}
-
-/** Moves the middle value of the first `count` to its place, and returns that place. */
-function selectMedian(values: number[], count: number): number {
-  const middle = count >> 1;
-  for (let left = 0, right = count - 1; left < right;) {
-    const pivot = values[middle];
-    let i = left;
-    let j = right;
-    while (i <= j) {
-      while (values[i] < pivot) i++;
-      while (pivot < values[j]) j--;
-      if (i > j) break;
-      const swapped = values[i];
-      values[i++] = values[j];
-      values[j--] = swapped;
-    }
-    if (j < middle) left = i;
-    if (middle < i) right = j;
-  }
-  return middle;
 }
 
 /** A series string: one full filter for the mean cell, and a small one for each cell's difference from it. */
@@ -101,7 +83,7 @@ export class Pack {
     const model = innermost(mean.model) as Partial<ParallelModel>;
     this.group = model.spec && model.spec.isRated ? model : {};
     this.cellSoc = zeros(count);
-    this.sorted_V = zeros(count);
+    this.sorted_V = zeros(min(count, 2 * POLLED_CELLS));
     this.states = mean.states.concat([this.deviations.state]);
     this.identity = {
       id: mean.cell.id,
@@ -191,16 +173,21 @@ export class Pack {
     this.readyDeviations();
     deviations.predict();
     let usable = 0;
-    for (let cell = 0; cell < count; cell++) if (said_V[cell] === said_V[cell]) sorted_V[usable++] = said_V[cell];
+    const stride = max((count / POLLED_CELLS) | 0, 1);
+    for (let cell = 0; cell < count; cell++) {
+      if (said_V[cell] !== said_V[cell]) continue;
+      sorted_V[usable++] = said_V[cell];
+      cell += stride - 1;
+    }
     if (usable > 0 && !(deviations.areExtremes && isWithin(guard.voltage_V, lowest_V, highest_V))) {
       const middle_V = sorted_V[selectMedian(sorted_V, usable)];
       // Before the deviations are known, and between just two cells, none can be called wrong.
       const reach_V = mean.ready && usable > 2 ? AGREEING_V + abs(deviations.drop_V) / 4 : 1;
       let sum_V = 0;
       let agreeing = 0;
-      for (let i = 0; i < usable; i++) {
-        if (abs(sorted_V[i] - middle_V) > reach_V) continue;
-        sum_V += sorted_V[i];
+      for (let cell = 0; cell < count; cell++) {
+        if (!(abs(said_V[cell] - middle_V) <= reach_V)) continue;
+        sum_V += said_V[cell];
         agreeing++;
       }
       guard.voltage_V = sum_V / agreeing;
