@@ -11,6 +11,7 @@ import { helpOverBareNode_ms, plantSpeed, replaySpeed } from './host.js';
 import { allocations, cost, garbage, heap } from './measure.js';
 
 const ENGINES: Engine[] = ['node', 'duktape', 'cortex-m4'];
+const ROUNDS = 4;
 const TEN_C = { maxDischarge_A: 50, maxCharge_A: 50 };
 const short = (value: number): string => (Number.isNaN(value) ? '-' : String(Number(value.toPrecision(3))));
 const table = (title: string, rows: string[][]): void => console.log(`\n${title}\n${renderTable(rows)}`);
@@ -23,6 +24,15 @@ async function unlessMissing<Result>(job: Promise<Result>): Promise<Result | und
     if (!missing.has(error.message)) console.log(error.message);
     return void missing.add(error.message);
   });
+}
+
+/** A shared machine runs slow for seconds at a time, so each job keeps its best of several rounds through them all. */
+async function bestOfRounds(jobs: (() => Promise<number>)[]): Promise<number[]> {
+  const best = jobs.map(() => Infinity);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [i, job] of jobs.entries()) best[i] = Math.min(best[i], await job());
+  }
+  return best;
 }
 
 async function engines(): Promise<void> {
@@ -56,8 +66,10 @@ async function engines(): Promise<void> {
 }
 
 async function models(): Promise<void> {
-  const step_us = async (contender: Contender, series = 1): Promise<number> =>
-    (await cost('node', contender, false, series)).step / 1000;
+  const step_us =
+    (contender: Contender, engine: Engine, series = 1) =>
+    async (): Promise<number> =>
+      ((await unlessMissing(cost(engine, contender, false, series)))?.step ?? NaN) / 1000;
   const alone: [string, Contender][] = [
     ['conventional 2RC circuit', baseline('circuit', 'CircuitModel', 2)],
     ['conventional 4RC circuit', baseline('circuit', 'CircuitModel', 4)],
@@ -70,14 +82,15 @@ async function models(): Promise<void> {
     ['4 zones', modelAlone('lg-m50', { zones: 4 })],
     ['4P of the six-zone blend', modelAlone('lg-m50t', { parallel: 4, interconnect_ohm: 0.001 })],
   ];
-  const rows = [];
-  for (const [name, contender] of alone) rows.push([name, short(await step_us(contender))]);
-  const [one, few, many] = [
-    await step_us(estimator()),
-    await step_us(estimator({ series: 16 }), 16),
-    await step_us(estimator({ series: 512 }), 512),
-  ];
-  table('One step of a model alone, Node, us', rows);
+  const onNode = await bestOfRounds(alone.map(([, contender]) => step_us(contender, 'node')));
+  const onDuktape = await bestOfRounds(alone.slice(1, 4).map(([, contender]) => step_us(contender, 'duktape')));
+  const [one, few, many] = await bestOfRounds(
+    [1, 16, 512].map((series) => step_us(estimator({ series }), 'node', series)),
+  );
+  table('One step of a model alone, us', [
+    ['', 'Node', 'Duktape'],
+    ...alone.map(([name], i) => [name, short(onNode[i]), short(onDuktape[i - 1] ?? NaN)]),
+  ]);
   table('Series packs, Node', [
     ['16 cells, us', short(few)],
     ['512 cells, us', short(many)],

@@ -40,11 +40,11 @@ function circuitErrors(cell: Cell, tracks: Point[][]): number[][] {
 }
 
 function writePlots(results: { name: string; errors_mV: number[][] }[]): void {
-  const charts = LOADS.map((load, k): Chart => {
+  const charts = LOADS.map((_, k): Chart => {
     const series = results.map(({ name, errors_mV }) => ({ label: name, y: errors_mV[LOADS.length + k] }));
-    return { title: `${load}: model less P2D, mV`, x: [...series[0].y.keys()], series };
+    return { title: 'Model less P2D, mV', x: [...series[0].y.keys()], series };
   });
-  const sections = charts.map((chart) => ({ title: chart.title.split(':')[0], charts: [chart] }));
+  const sections = charts.map((chart, k) => ({ title: LOADS[k], charts: [chart] }));
   mkdirSync('out', { recursive: true });
   writeFileSync('out/models.html', renderPage('Reduced models against the P2D: LG M50 at 25 C, simulated', sections));
 }
@@ -58,7 +58,8 @@ export async function reduced(): Promise<Section> {
     errors_mV: tracks.map((track) => modelErrors(cell, model.options, track).voltage_mV),
   }));
   const circuit = { name: 'conventional 2RC', states: 3, errors_mV: circuitErrors(cell, tracks) };
-  writePlots([...results.filter((model) => model.isPlotted), circuit]);
+  // The largest errors are drawn first, so that they hide nothing.
+  writePlots([circuit, ...results.filter((model) => model.isPlotted)]);
 
   const checks: Check[] = results.flatMap(({ name, errors_mV, atMost_mV = [] }) =>
     atMost_mV.map((atMost, k) => ({
