@@ -6,7 +6,15 @@ export default defineConfig({
   test: {
     maxWorkers: '100%',
     projects: [
-      { test: { ...shared, name: 'unit', include: ['test/**/*.test.ts'], exclude: ['test/**/*.debian.test.ts'] } },
+      {
+        test: {
+          ...shared,
+          name: 'unit',
+          isolate: false,
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/**/*.debian.test.ts'],
+        },
+      },
       // These need Debian packages: see .ci/run.
       { test: { ...shared, name: 'targets', include: ['test/**/*.debian.test.ts'] } },
     ],

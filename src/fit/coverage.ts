@@ -89,7 +89,7 @@ export function undetermined(cell: FittedCell, logs: Placed[]): string[] {
     ],
     [
       !logs.some((log) => log.kind === 'drive'),
-      'The error under a changing load is unmeasured, so the band may be too narrow. Add a drive cycle.',
+      'The error under a changing load is unmeasured, so the band is widened by a guess. Add a drive cycle.',
     ],
     [
       !cell.thermal,

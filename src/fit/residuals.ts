@@ -17,6 +17,8 @@ const NEAR = { soc: 0.08, temperature_K: 6 };
 /** Beyond the data, the error doubles every so many kelvin. */
 const DOUBLING_K = 15;
 const LEAST_REST_V = 0.002;
+/** Without a drive among the logs, the residuals flatter the model: under a changing load it is this much worse. */
+const UNTRIED_FACTOR = 2.5;
 
 interface Point {
   soc: number;
@@ -83,6 +85,7 @@ export function errorModel(cell: FittedCell, residuals: Residuals[]): FittedCell
   const isLight = (point: Point): boolean => point.mean_A2 < (0.15 * cell.capacity_Ah) ** 2 * point.weight;
   const light = points.filter(isLight);
   const loaded = points.filter((point) => !isLight(point));
+  const untried = residuals.some(({ log }) => log.kind === 'drive') ? 1 : UNTRIED_FACTOR;
   const [coldest_C, warmest_C] = cell.covered.temperature_C;
   const ohmic = surfaceOf(cell, cell.ohmic_ohm);
   const surface = (error: keyof Point, cause: keyof Point): number[][] =>
@@ -92,11 +95,11 @@ export function errorModel(cell: FittedCell, residuals: Residuals[]): FittedCell
       return cell.grid.soc.map((soc) => {
         const measured_ohm = pooled(loaded.length > 0 ? loaded : points, soc, nearest_C, error, cause);
         // Outside the data the resistance itself is a guess.
-        return Math.hypot(doubt * measured_ohm, 0.3 * (doubt - 1) * ohmic(soc, at_C));
+        return Math.hypot(untried * doubt * measured_ohm, 0.3 * (doubt - 1) * ohmic(soc, at_C));
       });
     });
   const rest_V = cell.grid.soc.map((soc) =>
-    Math.hypot(LEAST_REST_V, pooled(light, soc, undefined, 'slow_V2', 'weight')),
+    Math.hypot(untried * LEAST_REST_V, pooled(light, soc, undefined, 'slow_V2', 'weight')),
   );
   return {
     rest_V: { x: cell.grid.soc, y: rest_V },

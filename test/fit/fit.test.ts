@@ -28,7 +28,11 @@ describe('fitted to a simulated GITT test', () => {
     const cell = await loadCell(path('cell.json'));
     expect(Math.abs(cell.capacity_Ah / 5.1532 - 1)).toBeLessThan(0.025);
     expect(rms(modelErrors(cell, {}, DRIVE).voltage_mV)).toBeLessThan(15);
-    expect(score(createEstimator(cell, { soc: 0.7 }), withNoise(DRIVE, 1)).coverage).toBeGreaterThan(0.95);
+    // A fitted cell's SoC spans the capacity that its own test gave.
+    const track = DRIVE.map((point) => ({ ...point, soc: 1 - ((1 - point.soc) * 5.1532) / cell.capacity_Ah }));
+    const { coverage, max_points } = score(createEstimator(cell, { soc: 0.7 }), withNoise(track, 1));
+    expect(coverage).toBeGreaterThan(0.95);
+    expect(max_points).toBeLessThan(2);
   });
 
   test('it says what the log was, and what it could not determine', () => {

@@ -139,12 +139,7 @@ const EXPORTS = {
     'a BMS with epoch milliseconds': exported('timestamp|packVoltage|packCurrent|chargeCurrentLimit|battTemp', (r) => {
       return [START_MS + 1000 * r.t, r.v, -r.i, 50, r.c];
     }),
-    'a remark after a unit': exported('time [s]|current [A]|voltage [V] for cycle 3|temp [C]', (r) => [
-      r.t,
-      r.i,
-      r.v,
-      r.c,
-    ]),
+    'a remark after a unit': exported('t [s]|I [A]|U [V] for cycle 3|temp [C]', (r) => [r.t, r.i, r.v, r.c]),
     'date and time apart': exported('Date|Time|U|I|T', (r) => {
       return [stamp(r.t, 'DD.MM.YYYY'), stamp(r.t, 'hh:mm:ss'), r.v, r.i, r.c];
     }),

@@ -111,8 +111,13 @@ export class Filter {
 
     let found = 0;
     if (memory[Memory.doubts] >= tuning.DOUBTS_TO_REOPEN) {
-      // A lasting miss under a third of the cell's polarisation is put down to the model, and a larger one to SoC.
-      if (square(innovation_V) < 0.1 * square(resistance_ohm + slope_V * port.lag_per_A) * load_A2) {
+      // A lasting miss is put down to the model if it is within a third of the cell's polarisation, half the present
+      // drop, or the error that the model was already thought to have. A larger one is put down to SoC.
+      const polarised_V2 = square(resistance_ohm + slope_V * port.lag_per_A) * load_A2;
+      if (
+        square(innovation_V) <
+        0.1 * polarised_V2 + square((resistance_ohm * port.current_A) / 2) + square(x[State.error])
+      ) {
         P[Cov.uu] += square(innovation_V);
       } else {
         P[Cov.zz] += square(tuning.WIDEST_SOC_SIGMA);
