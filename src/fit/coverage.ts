@@ -97,7 +97,8 @@ export function undetermined(cell: FittedCell, logs: Placed[]): string[] {
     ],
     [
       true,
-      'Plating cannot be seen from the terminals, so charge limits keep only to the voltage and to the current rating. Set limits.maxCharge_A from the datasheet.',
+      'Plating cannot be seen from the terminals, so charge limits keep only to the voltage and to the current rating. ' +
+        'Set limits.maxCharge_A from the datasheet.',
     ],
   ];
   return gaps.filter(([isGap]) => isGap).map(([, text]) => text);

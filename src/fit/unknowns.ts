@@ -193,7 +193,9 @@ export class Unknowns {
       0.3,
     );
     this.holdShape(bySoc, 4, 0.25);
-    this.holdShape(byTemperature, 1, 0.2);
+    // Over a few kelvin of self-heating, temperature only stands in for depth of discharge, so the usual trend is kept.
+    const knots = this.scope.temperatureKnots;
+    this.holdShape(byTemperature, 1, knots[knots.length - 1] - knots[0] > 15 ? 0.2 : 0.01);
     this.holdShape(tilt, 0.15, 0.1);
     return { bySoc, byTemperature, tilt };
   }
