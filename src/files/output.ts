@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, realpathSync, renameSync, rmSync } from 'node:fs';
-import { fstatSync, statSync, writeFileSync } from 'node:fs';
+import { fstatSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { fileError, InputError } from './errors.js';
@@ -28,14 +28,18 @@ process.once('exit', () => unfinished.forEach((path) => existsSync(path) && rmSy
 const RUN_ID = (getEnvironmentData('shellgauge-run') as string | undefined) ?? randomBytes(6).toString('hex');
 setEnvironmentData('shellgauge-run', RUN_ID);
 
+/** Shortened, since the target's name may be as long as a name can be. */
+const temporaryPrefix = (target: string): string => `.${[...basename(target)].slice(0, 40).join('')}.`;
+
 function temporaryFor(target: string): string {
-  return join(
-    dirname(target),
-    `.${createHash('sha256')
-      .update(RUN_ID + basename(target))
-      .digest('hex')
-      .slice(0, 16)}.tmp`,
-  );
+  const digest = createHash('sha256').update(RUN_ID + basename(target));
+  return join(dirname(target), `${temporaryPrefix(target)}${digest.digest('hex').slice(0, 16)}.tmp`);
+}
+
+/** A kill in mid-write leaves its temporary file behind. */
+export function removeLeftovers(path: string): void {
+  for (const name of existsSync(dirname(path)) ? readdirSync(dirname(path)) : [])
+    if (name.startsWith(temporaryPrefix(path)) && name.endsWith('.tmp')) rmSync(join(dirname(path), name));
 }
 
 /** For a file that a worker thread writes: an interrupted thread runs no exit handler of its own. */

@@ -1,10 +1,9 @@
 // All batteries' states in one file, replaced whole. A battery's name is data inside it, and never part of a path.
 import { randomUUID } from 'node:crypto';
-import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { copyFileSync, existsSync, readFileSync } from 'node:fs';
 import { z } from 'zod';
 import { fileError, InputError } from '../../src/files/errors.js';
-import { writeAtomically } from '../../src/files/output.js';
+import { removeLeftovers, writeAtomically } from '../../src/files/output.js';
 import { checkVersion } from '../../src/files/validate.js';
 import { savedSchema, type Saved } from '../live-battery.js';
 
@@ -22,12 +21,6 @@ type Store = z.infer<typeof storeSchema>;
 export function keepRefused(path: string): string {
   copyFileSync(path, `${path}.refused`);
   return `${path}.refused`;
-}
-
-/** A kill in mid-write leaves its temporary file behind. */
-function removeLeftovers(path: string): void {
-  for (const name of existsSync(dirname(path)) ? readdirSync(dirname(path)) : [])
-    if (name.startsWith(`.${basename(path)}.`) && name.endsWith('.tmp')) rmSync(join(dirname(path), name));
 }
 
 export function readStore(path: string, log: (line: string) => void): Store | undefined {
