@@ -76,16 +76,18 @@ test('the example flow runs, and the form in Chromium shows, checks and keeps it
   const isOutside = (address) => address.origin !== url;
   await page.route(isOutside, (route) => faults.push(route.request().url()) && route.abort());
   await page.goto(url);
+  // Not by the pointer: it would rest on the tab's button, whose tooltip then covers the next one.
+  const showSidebar = (tab) => page.evaluate(`RED.sidebar.show('${tab}')`);
 
   const node = page.locator('#sg-gauge');
   await node.getByText(/^\d+\.\d ± \d+\.\d %$/).waitFor();
-  await page.locator('#red-ui-tab-debug-link-button').click();
+  await showSidebar('debug');
   await page
     .locator('.red-ui-debug-msg', { hasText: /Soc: \d+.*MaxChargeCurrent: [1-9]/ })
     .first()
     .waitFor();
 
-  await page.locator('#red-ui-tab-help-link-button').click();
+  await showSidebar('help');
   await node.locator('.red-ui-flow-node').dblclick({ force: true });
   await page.getByText('does not replace its').waitFor();
   const input = (key) => page.locator(`#node-input-${key}`);
@@ -106,7 +108,7 @@ test('the example flow runs, and the form in Chromium shows, checks and keeps it
   await page.locator('#node-dialog-ok').click();
   await node.getByText('<b>shed</b>').waitFor();
   await page.locator('#red-ui-header-button-deploy').click();
-  await page.locator('#red-ui-tab-debug-link-button').click();
+  await showSidebar('debug');
   await page.locator('.red-ui-debug-msg', { hasText: 'MaxChargeCurrent: 7,' }).first().waitFor();
   await until(() => readFileSync(`${userDir}/flows.json`, 'utf8').includes('<b>shed</b>'));
   const deployed = JSON.parse(readFileSync(`${userDir}/flows.json`, 'utf8')).find(({ id }) => id === settings.id);
