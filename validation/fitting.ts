@@ -1,22 +1,21 @@
 // `fit` on data that the built-in cells were not made from, and the built-in cells made again.
 import { writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { createEstimator, loadCell } from '../src/index.js';
+import { loadCell } from '../src/index.js';
 import { fixed } from '../src/report/text.js';
 import { scratchPath } from '../targets/toolchain.js';
 import { dataFiles, driveCycle } from './data.js';
 import { BUILT_IN_FITS, fitLogs } from './fits.js';
 import { dischargeColumns, lgM50Tracks } from './measured.js';
 import type { Check, Section } from './section.js';
-import { modelErrors, plantTrack, rms, score, scoreColumns, SCORE_TITLES, wrongStart } from './tracks.js';
+import { modelErrors, plantTrack, rms, scoreCell, scoreColumns, SCORE_TITLES, trackCsv } from './tracks.js';
 
 /** Fits the P2D's GITT test, of 1C pulses and half-hour rests, and predicts its drive. */
 async function gittError_mV(): Promise<number> {
   const cell = await loadCell('lg-m50');
   const gitt = plantTrack(cell, {}, (time_s) => (time_s % 1944 > 1800 ? 5 : 0));
   const path = scratchPath('gitt.csv');
-  const lines = gitt.map((point, time_s) => `${time_s},${point.current_A},${point.voltage_V.toFixed(5)}`);
-  writeFileSync(path, ['time_s,current_A,voltage_V', ...lines].join('\n'));
+  writeFileSync(path, trackCsv(gitt));
   const fitted = (await fitLogs([path], { name: 'gitt' })).cell;
   const drive = driveCycle('US06', 10);
   const track = plantTrack(cell, {}, (time_s, plant) => (plant.soc > 0.1 ? drive(time_s) + 0.2 : undefined));
@@ -29,7 +28,7 @@ export async function fitting(): Promise<Section> {
   const rows = lgM50Tracks(/_(1|2)C/).map(({ name, track }) => [
     `LG M50, ${name}`,
     ...dischargeColumns(cell, track),
-    ...scoreColumns(score(createEstimator(cell, { soc: wrongStart(track) }), track)),
+    ...scoreColumns(scoreCell(cell, track)),
   ]);
   const measured = await gittError_mV();
   return {

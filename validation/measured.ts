@@ -1,13 +1,11 @@
 // The estimator and the models on measured cells other than the Panasonic.
 import { basename } from 'node:path';
-import { createEstimator, loadCell, type Cell } from '../src/index.js';
+import { loadCell, type Cell } from '../src/index.js';
 import { fixed } from '../src/report/text.js';
 import { dataFiles, dataPath, numberRows } from './data.js';
 import type { Check, Section } from './section.js';
-import { countedTrack, largest, modelErrors, pooled, rms, score, SCORE_TITLES, scoreColumns } from './tracks.js';
-import { withOffset, wrongStart, type Point } from './tracks.js';
-
-const scoreCell = (cell: Cell, track: Point[]) => score(createEstimator(cell, { soc: wrongStart(track) }), track);
+import { countedTrack, largest, modelErrors, pooled, rms, SCORE_TITLES, scoreColumns } from './tracks.js';
+import { scoreCell, withOffset, type Point } from './tracks.js';
 
 export async function aboutEnergy(): Promise<Section> {
   const rows = [];

@@ -1,12 +1,12 @@
 // The fitted Panasonic cell on drives that no fit and no tuning has seen, beside two conventional methods.
 import { basename } from 'node:path';
 import { UnrolledFilter } from '../bench/baselines/unrolled.js';
-import { createEstimator, loadCell } from '../src/index.js';
+import { loadCell } from '../src/index.js';
 import { fixed } from '../src/report/text.js';
 import { dataFiles, numberRows } from './data.js';
 import type { Check, Section } from './section.js';
 import { fitCircuit, tuneNoise } from './textbook.js';
-import { mean, pooled, rms, score, SCORE_TITLES, scoreColumns, withOffset, wrongStart } from './tracks.js';
+import { mean, pooled, rms, score, SCORE_TITLES, scoreCell, scoreColumns, withOffset, wrongStart } from './tracks.js';
 import type { Gauge, Point } from './tracks.js';
 
 const CAPACITY_AH = 2.995;
@@ -76,7 +76,7 @@ export async function panasonic(): Promise<Section> {
     for (const start of STARTS) {
       const runs = tracks.map(start.run);
       const scored = (create: (run: Point[]) => Gauge) => pooled(runs.map((run) => score(create(run), run)));
-      const ours = scored((run) => createEstimator(cell, { soc: wrongStart(run) }));
+      const ours = pooled(runs.map((run) => scoreCell(cell, run)));
       const theirs = scored((run) => textbook(wrongStart(run)));
       const counts = [wrongStart, (run: Point[]) => run[0].soc].map((from) => scored((run) => new Counter(from(run))));
       const name = `${climate.name}, ${start.name}`;

@@ -4,6 +4,7 @@ import { Random } from '../hil/scenarios/random.js';
 import { sum } from '../src/cells/curve.js';
 import { reduceBattery, type ModelOptions } from '../src/cells/reduce/index.js';
 import type { Cell } from '../src/cells/schema.js';
+import { createEstimator } from '../src/index.js';
 import { SocScore, type ScoreResult } from '../src/report/score.js';
 import { fixed } from '../src/report/text.js';
 import { ReducedSimulator } from '../src/simulate/reduced.js';
@@ -61,6 +62,13 @@ export function countedTrack(rows: number[][], capacity_Ah: number): Point[] {
   });
 }
 
+/** The track as a cycler with a resolution of 0.1 mV would log it. */
+export function trackCsv(track: Point[]): string {
+  let time_s = 0;
+  const lines = track.map((point) => `${(time_s += point.dt_s)},${point.current_A},${point.voltage_V.toFixed(4)}`);
+  return ['time_s,current_A,voltage_V', ...lines].join('\n');
+}
+
 /** Model less track at each point, with no filter. With `sensor: 'ambient'` the model heats itself. */
 export function modelErrors(cell: Cell, options: ModelOptions, track: Point[]) {
   const model = new ReducedSimulator(reduceBattery(cell, options), track[0].soc, track[0].temperature_C);
@@ -94,6 +102,11 @@ export function score(gauge: Gauge, track: Point[], from_s = 300, watch?: (point
     watch?.(point);
   }
   return scored.result;
+}
+
+/** Our estimator on a track, from the wrong start. */
+export function scoreCell(cell: Cell, track: Point[]): ScoreResult {
+  return score(createEstimator(cell, { soc: wrongStart(track) }), track);
 }
 
 /** Several runs as one, each with the same weight. */

@@ -1,9 +1,10 @@
+import { FARADAY_C_MOL } from '../../src/cells/balance.js';
 import { SIDES, type CellTransport, type PhysicalCell } from '../../src/cells/schema.js';
 import { BlockTridiagonal } from './block-tridiagonal.js';
 import { Liquid } from './liquid.js';
 import { RadialMesh, ThroughMesh, type MeshSize } from './mesh.js';
 import { ParticleSet } from './particles.js';
-import { FARADAY_C_MOL, GAS_J_MOL_K, ZERO_CELSIUS_K } from './properties.js';
+import { GAS_J_MOL_K, ZERO_CELSIUS_K } from './properties.js';
 
 const MAX_ITERATIONS = 40;
 /** Newton converges quadratically, so the error left after an update this small is far smaller. */

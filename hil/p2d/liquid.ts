@@ -1,7 +1,8 @@
+import { FARADAY_C_MOL } from '../../src/cells/balance.js';
 import type { CellTransport } from '../../src/cells/schema.js';
 import type { BlockTridiagonal } from './block-tridiagonal.js';
 import type { ThroughMesh } from './mesh.js';
-import { arrhenius, FARADAY_C_MOL, GAS_J_MOL_K, Property } from './properties.js';
+import { arrhenius, GAS_J_MOL_K, Property } from './properties.js';
 
 /** Properties are tabulated up to this multiple of the concentration at rest. */
 const RICHEST = 8;

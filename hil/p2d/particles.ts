@@ -1,6 +1,7 @@
+import { FARADAY_C_MOL } from '../../src/cells/balance.js';
 import type { CellParticle, PhysicalCell, Side } from '../../src/cells/schema.js';
 import type { RadialMesh } from './mesh.js';
-import { arrhenius, FARADAY_C_MOL, Property, ZERO_CELSIUS_K } from './properties.js';
+import { arrhenius, Property, ZERO_CELSIUS_K } from './properties.js';
 
 /** Where a set's particles lie: in which volumes across the cell, and from which index of the state. */
 export interface Placement {

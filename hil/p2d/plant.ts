@@ -1,9 +1,9 @@
-import { capacity_As, cellAtRest, lithiumAt_As } from '../../src/cells/balance.js';
+import { capacity_As, cellAtRest, FARADAY_C_MOL, lithiumAt_As } from '../../src/cells/balance.js';
 import type { Cell, PhysicalCell, Side } from '../../src/cells/schema.js';
 import { InputError } from '../../src/files/errors.js';
 import { Equations } from './equations.js';
 import { DEFAULT_MESH, type MeshSize } from './mesh.js';
-import { FARADAY_C_MOL, ZERO_CELSIUS_K } from './properties.js';
+import { ZERO_CELSIUS_K } from './properties.js';
 import { Stepper, type Moment } from './stepper.js';
 
 export interface PlantOptions {

@@ -1,6 +1,5 @@
 import { compileCurve, type Curve } from '../../src/cells/curve.js';
 
-export const FARADAY_C_MOL = 96485.33212;
 export const GAS_J_MOL_K = 8.314462618;
 export const ZERO_CELSIUS_K = 273.15;
 

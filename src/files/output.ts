@@ -28,13 +28,13 @@ process.once('exit', () => unfinished.forEach((path) => existsSync(path) && rmSy
 const RUN_ID = (getEnvironmentData('shellgauge-run') as string | undefined) ?? randomBytes(6).toString('hex');
 setEnvironmentData('shellgauge-run', RUN_ID);
 
-/** Shortened, since the target's name may be as long as a name can be. */
-const temporaryPrefix = (target: string): string => `.${[...basename(target)].slice(0, 40).join('')}.`;
-
-function temporaryFor(target: string): string {
-  const digest = createHash('sha256').update(RUN_ID + basename(target));
-  return join(dirname(target), `${temporaryPrefix(target)}${digest.digest('hex').slice(0, 16)}.tmp`);
+/** The target's name may be as long as a name can be, so its start and its digest stand for it. */
+function temporaryPrefix(target: string): string {
+  const name = basename(target);
+  return `.${[...name].slice(0, 40).join('')}.${createHash('sha256').update(name).digest('hex').slice(0, 12)}.`;
 }
+
+const temporaryFor = (target: string): string => join(dirname(target), `${temporaryPrefix(target)}${RUN_ID}.tmp`);
 
 /** A kill in mid-write leaves its temporary file behind. */
 export function removeLeftovers(path: string): void {

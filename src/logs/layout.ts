@@ -9,8 +9,6 @@ import type { Table } from './rows.js';
 import { timeKind, type TimeKind } from './times.js';
 import { isUnit } from './units.js';
 
-export { median };
-
 const HEAD_ROWS = LIMITS.preambleLines + 500;
 const HEAD_FIELDS = 5e5;
 const HEAD_CHARACTERS = 8 * LIMITS.lineCharacters;

@@ -1,6 +1,6 @@
 // Whether a log's units can be right, and whether it can be of this cell.
 import { InputError } from '../files/errors.js';
-import { median } from './layout.js';
+import { median } from './numbers.js';
 import type { Log } from './open.js';
 import type { Sample } from './sample.js';
 

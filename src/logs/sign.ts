@@ -1,6 +1,6 @@
 // Which way the current is signed, from how the voltage answers it. The same header can mean either.
 import type { Direction } from './dialects.js';
-import { median } from './layout.js';
+import { median } from './numbers.js';
 import { mayBeWrap } from './repairs.js';
 import type { Sample } from './sample.js';
 

@@ -1,8 +1,8 @@
 // A first pass over as much of a log as it takes to know its sign, and to see that its units make sense.
 import { InputError } from '../files/errors.js';
 import type { RowDecoder } from './decode.js';
-import { median, type Layout } from './layout.js';
-import { parseNumber } from './numbers.js';
+import type { Layout } from './layout.js';
+import { median, parseNumber } from './numbers.js';
 import { CounterCheck } from './repairs.js';
 import type { Table } from './rows.js';
 import type { Sample } from './sample.js';

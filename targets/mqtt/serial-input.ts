@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import type { SerialPort } from 'serialport';
 import { messageOf } from '../../src/files/errors.js';
@@ -18,17 +17,6 @@ function decoder({ columns }: SerialConfig): (line: string) => unknown {
     if (values.length !== columns.length) throw new Error('wrong number of columns');
     return Object.fromEntries(columns.map((name, i) => [name, values[i].trim()]));
   };
-}
-
-/** A line unplugged between two reads gives empty reads for ever, so its path is watched as well. */
-async function untilClosed(port: SerialPort): Promise<void> {
-  const hadPath = existsSync(port.path);
-  const watch = setInterval(() => hadPath && port.isOpen && !existsSync(port.path) && port.close(), REOPEN_MS);
-  try {
-    await new Promise((resolve, reject) => port.once('close', resolve).once('error', reject));
-  } finally {
-    clearInterval(watch);
-  }
 }
 
 /** Feeds a serial line to the fleet until `signal` aborts, opening it again whenever it goes away. */
@@ -60,7 +48,7 @@ export async function readSerial(
           isWhole = true;
         }
       });
-      await untilClosed(opened);
+      await new Promise((resolve, reject) => opened.once('close', resolve).once('error', reject));
     } catch (error) {
       if (messageOf(error) !== lastFault) log(`${(lastFault = messageOf(error))} Trying again each second.`);
       if (port?.isOpen) port.close();

@@ -1,9 +1,10 @@
 import { linkSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { NumberRows } from '../../dist/src/files/csv-writer.js';
 import { printable } from '../../dist/src/files/errors.js';
-import { AtomicFile, refuseOverwrite, writeAtomically } from '../../dist/src/files/output.js';
+import { AtomicFile, refuseOverwrite, removeLeftovers, writeAtomically } from '../../dist/src/files/output.js';
 import { workspace } from '../support/cli.js';
 
 const { path, write } = workspace();
@@ -67,4 +68,12 @@ test('numbers are written to their last decimal, and unknown ones as nothing', (
 
 test('control characters do not reach a terminal', () => {
   expect(printable('a\u001b[2J\u009b\rb\n°')).toBe('a?[2J??b\n°');
+});
+
+test('leftovers are removed for one file only, however alike two names begin', () => {
+  const [ours, theirs] = ['a', 'b'].map((last) => path(`alike/${'x'.repeat(60)}${last}`));
+  const [, unfinished] = [new AtomicFile(ours), new AtomicFile(theirs)];
+  removeLeftovers(ours);
+  unfinished.commit();
+  expect(readdirSync(path('alike'))).toEqual([basename(theirs)]);
 });

@@ -2,16 +2,13 @@ import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { createEstimator, loadCell } from '../../dist/src/index.js';
 import { fitLogs } from '../../dist/validation/fits.js';
-import { modelErrors, plantTrack, rms, score, withNoise } from '../../dist/validation/tracks.js';
+import { modelErrors, plantTrack, rms, score, trackCsv, withNoise } from '../../dist/validation/tracks.js';
 import { driving, M50, steps } from '../support/cells.js';
 import { workspace } from '../support/cli.js';
 
 const { write, path, run } = workspace();
 
-function log(name, track) {
-  const lines = track.map((point, time_s) => `${time_s},${point.current_A},${point.voltage_V.toFixed(4)}`);
-  return write(name, ['time_s,current_A,voltage_V', ...lines].join('\n'));
-}
+const log = (name, track) => write(name, trackCsv(track));
 
 const GITT = log(
   'gitt.csv',

@@ -109,7 +109,7 @@ export function fittedModel(cell: FittedCell, core: FittedSpec): ModelSpec {
     kind: 'hysteresis',
     cell_V: socTable(cell.hysteresis.halfGap_V, 2e-4, 0.1, 9),
     anode_V: null,
-    charge_As: rounded(3600 * cell.capacity_Ah * cell.hysteresis.soc, 10),
+    capacity_As: core.capacity_As,
     soc: cell.hysteresis.soc,
     inner,
   };

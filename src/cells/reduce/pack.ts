@@ -62,7 +62,8 @@ export function reduceGroup(cell: ReducedCell, options: PackOptions): ReducedCel
   const size = sum(ladder.sizes);
   // Hysteresis and heat are the whole group's.
   const grouped = (spec: ModelSpec): ModelSpec => {
-    if (spec.kind === 'hysteresis') return { ...spec, charge_As: size * spec.charge_As, inner: grouped(spec.inner) };
+    if (spec.kind === 'hysteresis')
+      return { ...spec, capacity_As: size * spec.capacity_As, inner: grouped(spec.inner) };
     if (spec.kind === 'thermal') return { ...spec, toSensor_K_W: spec.toSensor_K_W / size, inner: grouped(spec.inner) };
     return {
       kind: 'parallel',

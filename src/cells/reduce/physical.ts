@@ -37,7 +37,7 @@ function reduceHysteresis(cell: PhysicalCell): HysteresisSpec | null {
   return {
     cell_V: table((soc) => anode(soc) + cathode(soc)),
     anode_V: table(anode),
-    charge_As: Math.round(HYSTERESIS_SOC * capacity_As(cell) * 1e3) / 1e3,
+    capacity_As: rounded(capacity_As(cell), 8),
     soc: HYSTERESIS_SOC,
   };
 }

@@ -6,8 +6,8 @@ export interface HysteresisSpec {
   /** Half the gap between the charge and discharge branches against SoC, and the anode's part of it. */
   cell_V: Table;
   anode_V: Table | null;
-  /** The charge that takes the state from the middle to a branch, and the same as SoC. */
-  charge_As: number;
+  capacity_As: number;
+  /** The change of SoC that takes the state from the middle to a branch. */
   soc: number;
 }
 
@@ -40,10 +40,10 @@ export class HysteresisModel implements Model {
   }
 
   advance(): void {
-    const { port, state } = this;
+    const { port, spec, state } = this;
     this.inner.advance();
-    // dh/dq = -1 / charge
-    const fall = (port.current_A * port.dt_s) / this.spec.charge_As;
+    // dh/dSoC = 1 / soc
+    const fall = (port.current_A * port.dt_s) / (spec.soc * spec.capacity_As);
     state[Slot.aboveDischarge] = clamp(state[Slot.aboveDischarge] - fall, 0, 2);
     state[Slot.belowCharge] = clamp(state[Slot.belowCharge] + fall, 0, 2);
     this.horizon_s = 0;
@@ -71,7 +71,7 @@ export class HysteresisModel implements Model {
 
   private locate(): void {
     const { port, spec, state } = this;
-    const fall = (port.current_A * this.horizon_s) / spec.charge_As;
+    const fall = (port.current_A * this.horizon_s) / (spec.soc * spec.capacity_As);
     const least = clamp(state[Slot.aboveDischarge] - fall, 0, 2) - 1;
     const most = 1 - clamp(state[Slot.belowCharge] + fall, 0, 2);
     // A full cell was charged last, and an empty one discharged.

@@ -1,5 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { AtomicFile } from '../../../dist/src/files/output.js';
 import { BatteryKind } from '../../../dist/targets/live-battery.js';
 import { loadConfig } from '../../../dist/targets/mqtt/config.js';
 import { Fleet } from '../../../dist/targets/mqtt/fleet.js';
@@ -59,10 +60,12 @@ test('after a crash, the journal gives the state of an unbroken run, and each sa
 
 test('keeps a cut file, starts afresh, and removes what a kill left behind', async () => {
   work.write('cut.json', '{"format":"shellg');
-  const leftover = work.write('.cut.json.0badf00d.tmp', '');
+  new AtomicFile(work.path('cut.json')).write('{');
+  const leftovers = () => readdirSync(work.folder).filter((name) => name.endsWith('.tmp'));
+  expect(leftovers()).toHaveLength(1);
   expect((await openFleet('cut.json')).logged).toEqual([expect.stringContaining('is damaged')]);
   expect(read('cut.json.refused')).toBe('{"format":"shellg');
-  expect(existsSync(leftover)).toBe(false);
+  expect(leftovers()).toEqual([]);
 });
 
 test('does not overwrite a file of another kind or a later version', async () => {
