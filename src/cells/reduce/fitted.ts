@@ -40,7 +40,7 @@ function promptResistance(cell: FittedCell): Table {
   );
   const knots_K = cell.grid.temperature_C.map((at_C) => at_C + ZERO_CELSIUS_K);
   const values = cell.grid.temperature_C.map((at_C, i) => {
-    const transfer_V = 2 * THERMAL_V_K * knots_K[i] * Math.asinh(cell.capacity_Ah / (2 * exchange(0.5, at_C)));
+    const transfer_V = 4 * THERMAL_V_K * knots_K[i] * Math.asinh(cell.capacity_Ah / (2 * exchange(0.5, at_C)));
     return ohmic(0.5, at_C) + transfer_V / cell.capacity_Ah - quick(0.5, at_C) * Math.expm1(-1 / cell.quick.time_s);
   });
   const fn = compileCurve({ x: knots_K, y: values });

@@ -45,17 +45,17 @@ function surfaceAt(surface: Surface, position: number, row: number, warmer: numb
   return colder + warmer * (valueAt(surface, position + row) - colder);
 }
 
-/** The ohmic drop and that of charge transfer. @inline */
+/** The ohmic drop, and that of charge transfer at two electrodes, which the terminals cannot tell apart. @inline */
 function promptDrop_V(model: FittedModel, position: number): number {
   const port = model.port;
   const spec = model.spec;
   const warmer = model.warmer;
   const exchange_A = surfaceAt(spec.exchange_A, position, spec.socKnots, warmer);
   const ohmic_ohm = surfaceAt(spec.ohmic_ohm, position, spec.socKnots, warmer);
-  return port.current_A * ohmic_ohm + overpotential_V(port.current_A / (2 * exchange_A), port.temperature_K);
+  return port.current_A * ohmic_ohm + 2 * overpotential_V(port.current_A / (2 * exchange_A), port.temperature_K);
 }
 
-/** A cell as its terminals show it: one diffusing electrode, a resistance, one reaction and two RC pairs. */
+/** A cell as its terminals show it: one diffusing electrode, a resistance, charge transfer and two RC pairs. */
 export class FittedModel implements Model {
   readonly port = new Port();
   readonly states: number[][];
