@@ -6,8 +6,10 @@ import { DEFAULT_ORDER } from '../cells/reduce/modes.js';
 import { rounded } from '../cells/reduce/tabulate.js';
 import { assumedRatings, CELL_FORMAT, CELL_VERSION, type FittedCell } from '../cells/schema.js';
 import { InputError } from '../files/errors.js';
+import { capacityDoubts, refuseShortReference } from './capacity.js';
 import { coverage, firstResistance_ohm, showsHysteresis, temperatureKnots, undetermined } from './coverage.js';
 import { fitHeat } from './heat.js';
+import { refuseMisfit } from './misfit.js';
 import { predict } from './predict.js';
 import { Problem } from './problem.js';
 import { countSteps, place, referenceSweep, sweepCurve, type Placed, type Sweep } from './recognise.js';
@@ -26,6 +28,7 @@ export interface FitResult {
   residuals: Residuals[];
   /** The log that defines the capacity. */
   reference: string;
+  isCapacityDoubted: boolean;
   temperatureRms_K: number | undefined;
 }
 
@@ -34,8 +37,6 @@ const MOST_ITERATIONS = 16;
 const ROUGH_ITERATIONS = 2;
 const CONVERGED = 0.004;
 const FEWEST_STEPS = 2;
-/** A model that misses its own data by more than this describes no cell. */
-const WORST_TYPICAL_V = 0.05;
 
 function template(
   logs: Placed[],
@@ -96,26 +97,6 @@ function residualsOf(cell: FittedCell, logs: Placed[], problem: Problem): Residu
   });
 }
 
-/** The absolute errors of a log's rows, smallest first. */
-export function errorsOf({ log, model_V }: Residuals): number[] {
-  return log.rows
-    .map((row, i) => Math.abs(row.voltage_V - model_V[i]))
-    .filter(Number.isFinite)
-    .sort((a, b) => a - b);
-}
-
-function refuseMisfit(residuals: Residuals[]): void {
-  for (const one of residuals) {
-    const errors_V = errorsOf(one);
-    const typical_V = errors_V[errors_V.length >> 1];
-    if (typical_V < WORST_TYPICAL_V) continue;
-    throw new InputError(
-      `${one.log.name}: no model fits it together with the other logs: the typical error is ${Math.round(1000 * typical_V)} mV. ` +
-        'Check that all logs are of one cell, and that each has its temperature (LOG@25 gives one).',
-    );
-  }
-}
-
 export async function fitCell(
   records: TestRecord[],
   options: FitOptions,
@@ -123,6 +104,7 @@ export async function fitCell(
 ): Promise<FitResult> {
   const reference = referenceSweep(records);
   const logs = records.map((record) => place(record, reference));
+  refuseShortReference(records, reference);
   const capacity_Ah = reference.charge_As / 3600;
   const resistance_ohm = firstResistance_ohm(logs, capacity_Ah);
   if (
@@ -157,9 +139,19 @@ export async function fitCell(
 
   const cell = tidy(problem.cell());
   const residuals = residualsOf(cell, logs, problem);
-  refuseMisfit(residuals);
+  refuseMisfit(residuals, reference);
   const { rms_K, ...heat } = fitHeat(cell, residuals) ?? { rms_K: undefined };
   const whole = tidy({ ...cell, ...heat, error: errorModel(cell, residuals) });
-  const checked = parseCell({ ...whole, undetermined: undetermined(whole, logs) }, 'the fitted cell') as FittedCell;
-  return { cell: checked, residuals, reference: reference.record.name, temperatureRms_K: rms_K };
+  const doubts = capacityDoubts(records, reference);
+  const checked = parseCell(
+    { ...whole, undetermined: [...doubts, ...undetermined(whole, logs)] },
+    'the fitted cell',
+  ) as FittedCell;
+  return {
+    cell: checked,
+    residuals,
+    reference: reference.record.name,
+    isCapacityDoubted: doubts.length > 0,
+    temperatureRms_K: rms_K,
+  };
 }

@@ -28,7 +28,7 @@ export async function readRecord(
   if (rows.filter((row) => row.voltage_V > 0).length < 3) {
     throw new InputError(`${log.name}: it has under three seconds of readings. Leave it out.`);
   }
-  const notes = [...log.describe(), ...log.oddities.describe(), ...log.warnings];
+  const notes = [...log.describe(), ...log.oddities.describe(), ...log.warnings.map((text) => `warning: ${text}`)];
   if (!hasTemperature && !log.layout.columns.ambient) {
     notes.push(
       `temperature: none in the log; ${temperature_C === undefined ? `taken as 25 C. If that is wrong, write ${path}@5, say` : `${temperature_C} C as given`}`,

@@ -16,7 +16,7 @@ export interface Sweep {
   resting: number;
 }
 
-const SLOWEST_RATE = 0.27;
+export const SLOWEST_RATE = 0.27;
 const REST_C = 0.004;
 
 export function longestSweep(record: TestRecord, sign: 1 | -1): Sweep {
@@ -64,7 +64,7 @@ function faultOf(sweep: Sweep): string | undefined {
   return undefined;
 }
 
-const meanTemperature = (sweep: Sweep): number =>
+export const meanTemperature = (sweep: Sweep): number =>
   median(sweep.record.rows.slice(sweep.from, sweep.to).map((row) => row.temperature_C));
 
 /** The discharge that defines SoC: of those that are slow and complete, the one nearest 25 C, then the largest. */

@@ -4,8 +4,8 @@ import type { FittedCell } from '../cells/schema.js';
 import { renderPage, type Chart, type Section } from '../report/page.js';
 import { fixed } from '../report/text.js';
 import { Trace } from '../report/trace.js';
-import { errorsOf, type FitResult } from './fit.js';
-import type { Residuals } from './residuals.js';
+import type { FitResult } from './fit.js';
+import { errorsOf, type Residuals } from './residuals.js';
 
 const SOCS = linspace(0, 1, 201);
 const bySoc = { x: SOCS.map((soc) => 100 * soc), xLabel: 'SoC, %' };
@@ -27,7 +27,7 @@ export function logRows({ residuals }: FitResult): string[][] {
   return [['log', 'holds', 'C', 'starts at, %', 'RMS mV', 'median mV'], ...rows];
 }
 
-export function findingRows({ cell, reference, temperatureRms_K }: FitResult): string[][] {
+export function findingRows({ cell, reference, isCapacityDoubted, temperatureRms_K }: FitResult): string[][] {
   const typical = (values: number[][]): number => surfaceOf(cell, values)(0.5, 25);
   const milliohms = (values: number[][]): string => `${(1000 * typical(values)).toPrecision(3)} milliohm`;
   const diffusion_s = typical(cell.diffusionTime_s);
@@ -38,7 +38,10 @@ export function findingRows({ cell, reference, temperatureRms_K }: FitResult): s
       : '';
   const { limits, thermal, hysteresis } = cell;
   return [
-    ['Capacity', `${cell.capacity_Ah} Ah, from ${reference}`],
+    [
+      'Capacity',
+      `${cell.capacity_Ah} Ah, from ${reference}${isCapacityDoubted ? '; it may be too low, see below' : ''}`,
+    ],
     [
       'Limits',
       `${limits.minVoltage_V} to ${limits.maxVoltage_V} V, ${limits.maxDischarge_A} A out, ${limits.maxCharge_A} A in: check them against the datasheet`,

@@ -9,6 +9,14 @@ export interface Residuals {
   model_V: Float64Array;
 }
 
+/** The absolute errors of a log's rows, smallest first. */
+export function errorsOf({ log, model_V }: Residuals): number[] {
+  return log.rows
+    .map((row, i) => Math.abs(row.voltage_V - model_V[i]))
+    .filter(Number.isFinite)
+    .sort((a, b) => a - b);
+}
+
 /** The slow error is what is left after this much smoothing. The load is averaged as the filter averages it. */
 const SMOOTHING_S = 30;
 const LOAD_MEMORY_S = 400;

@@ -1,9 +1,9 @@
 // Header -> which column holds what, and in which unit.
 import { didYouMean, InputError } from '../files/errors.js';
-import { CELL_VOLTAGE_NAME, COMMON_NAMES, DIALECTS, LOOSE_NAMES, NOT_A_MEASUREMENT, ROLES } from './dialects.js';
-import type { Dialect, Role } from './dialects.js';
+import { ROLES, type Role } from './dialects.js';
+import { Header, type Candidate } from './header.js';
 import { isWord } from './limits.js';
-import { findUnit, isUnit, parseUnit, QUANTITY_OF, squeezed, unitNames, usualUnit, type Unit } from './units.js';
+import { findUnit, parseUnit, QUANTITY_OF, unitNames, usualUnit, type Unit } from './units.js';
 
 export interface Column {
   index: number;
@@ -21,115 +21,13 @@ export interface Overrides {
 
 export interface Columns extends Partial<Record<Role, Column>> {
   cells: Column[];
-}
-
-/** One way to read a title. "Current (mA)" is the name "current" with the unit "mA". */
-interface Reading {
-  name: string;
-  unit?: string;
+  /** Where each direction has a column of its own. `current` is then the discharge. */
+  chargeCurrent?: Column;
 }
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 /** Brackets after a time's name often hold a layout or a zone rather than a unit. */
 const TIME_LAYOUT = /:|yy|utc|gmt|local|iso|epoch|unix/i;
-
-export function cleanTitle(title: string): string {
-  return title
-    .replace(/^[\s#~%"]+|^\s*\/\//, '')
-    .trim()
-    .replace(/"$/, '');
-}
-
-function readingsOf(title: string, unitBelow: string): Reading[] {
-  // A remark may follow the unit, as in "voltage [V] for cycle 3".
-  const text = cleanTitle(title)
-    .slice(0, 200)
-    .replace(/(?<=[)\]])\s+for\s.*$/i, '');
-  const bracketed = /^(.*\S)\s*[([{]([^()[\]{}]*)[)\]}][\s_]*(\d*)$/.exec(text);
-  if (bracketed) return [{ name: squeezed(bracketed[1] + bracketed[3]), unit: bracketed[2] }];
-  // Maccor's "mAmps" is both the name and the unit.
-  const milli = /^m(?:illi)?[\s-]?(amps|volts)$/i.exec(text);
-  if (milli) return [{ name: milli[1].toLowerCase(), unit: `milli${milli[1]}` }];
-  if (/^(millis|milliseconds|minutes|hours)$/i.test(text)) return [{ name: 'seconds', unit: text }];
-  const whole: Reading = { name: squeezed(text), unit: squeezed(unitBelow) ? unitBelow : undefined };
-  const spaced = text.replace(/(?<=[a-z]{4})(?=(m[AV]|[ACFKV]|Ms|Sec)$)/, ' ');
-  const suffixed = /^(.+?)[\s_/,.-]+(?:in[\s_]+)?((?:deg(?:rees?)?[\s_])?[^\s_/,]+)$/i.exec(spaced);
-  const isSuffixUnit = suffixed && (isUnit(suffixed[2]) || /\//.test(text));
-  return isSuffixUnit ? [{ name: squeezed(suffixed[1]), unit: suffixed[2] }, whole] : [whole];
-}
-
-const compiled = new Map<string, RegExp[]>();
-
-function patternsOf(names: string): RegExp[] {
-  if (!compiled.has(names))
-    compiled.set(
-      names,
-      names.split(' ').map((name) => new RegExp(`^(${name})$`)),
-    );
-  return compiled.get(names)!;
-}
-
-export class Header {
-  readonly dialect: Dialect;
-  readonly titles: string[];
-  private readonly readings: Reading[][];
-
-  constructor(fields: string[], unitRow: string[] = []) {
-    const whole = fields.join('\n').toLowerCase().replace(/\s+/g, ' ');
-    this.dialect = DIALECTS.find((dialect) => dialect.signature.test(whole))!;
-    this.titles = fields.map(cleanTitle);
-    this.readings = fields.map((title, i) => readingsOf(title, unitRow[i] ?? ''));
-  }
-
-  /** The columns that match the role's best name, with the unit each states. */
-  candidates(role: Role): { index: number; unit?: string }[] {
-    const claimed = ROLES.filter((other) => other !== role).flatMap((other) => this.namesFor(other, false));
-    const matching = (test: (name: string) => boolean) =>
-      this.readings.flatMap((readings, index) => {
-        const reading = readings.find(({ name, unit }) => test(name) && this.mayBe(role, name, unit));
-        return reading ? [{ index, unit: reading.unit }] : [];
-      });
-    for (const pattern of this.namesFor(role, true)) {
-      const found = matching((name) => pattern.test(name) && !claimed.some((taken) => taken.test(name)));
-      if (found.length > 0) return found;
-    }
-    const loose = LOOSE_NAMES[role];
-    const isNamed = (name: string): boolean =>
-      CELL_VOLTAGE_NAME.test(name) ||
-      ROLES.some((other) => other !== role && this.namesFor(other, true).some((pattern) => pattern.test(name)));
-    return loose ? matching((name) => loose.test(name) && !NOT_A_MEASUREMENT.test(name) && !isNamed(name)) : [];
-  }
-
-  cellVoltages(): { index: number; unit?: string }[] {
-    const numbered = this.readings.flatMap((readings, index) => {
-      const reading = readings.find(({ name }) => CELL_VOLTAGE_NAME.test(name));
-      return reading ? [{ index, unit: reading.unit, number: Number(CELL_VOLTAGE_NAME.exec(reading.name)![1]) }] : [];
-    });
-    return numbered.sort((a, b) => a.number - b.number);
-  }
-
-  /** A column that the user named, by its title or its number. */
-  find(wanted: string): { index: number; unit?: string } | undefined {
-    const exact = this.titles.indexOf(wanted);
-    const alike = this.readings.findIndex(
-      (readings, i) => squeezed(this.titles[i]) === squeezed(wanted) || readings[0].name === squeezed(wanted),
-    );
-    const index = exact >= 0 ? exact : /^\d+$/.test(wanted) ? Number(wanted) - 1 : alike;
-    return index >= 0 && index < this.titles.length ? { index, unit: this.readings[index][0].unit } : undefined;
-  }
-
-  private namesFor(role: Role, withCommon: boolean): RegExp[] {
-    const own = this.dialect.names?.[role];
-    return [...(own ? patternsOf(own) : []), ...(withCommon ? patternsOf(COMMON_NAMES[role]) : [])];
-  }
-
-  /** A unit of another quantity rules a column out: "T (s)" is no temperature. A bare "T" is a time only if first. */
-  private mayBe(role: Role, name: string, unit: string | undefined): boolean {
-    const quantity = QUANTITY_OF[role];
-    if (unit === undefined && name === 't') return (role === 'time') === (this.readings[0][0].name === 't');
-    return !quantity || unit === undefined || !isUnit(unit) || findUnit(quantity, unit) !== undefined;
-  }
-}
 
 /** How many of time, current and voltage a row names, counting those that the user pointed out. */
 export function headerScore(fields: string[], overrides: Overrides): number {
@@ -140,8 +38,9 @@ export function headerScore(fields: string[], overrides: Overrides): number {
     const wanted = overrides.columns?.[role];
     return (wanted !== undefined && header.find(wanted) !== undefined) || header.candidates(role).length > 0;
   };
+  const hasCurrent = has('current') || header.splitCurrent() !== undefined;
   const hasVoltage = has('voltage') || has('minCell') || header.cellVoltages().length > 0;
-  return Number(has('time') || has('clock') || has('stepTime')) + Number(has('current')) + Number(hasVoltage);
+  return Number(has('time') || has('clock') || has('stepTime')) + Number(hasCurrent) + Number(hasVoltage);
 }
 
 /** Roles without which, or with the wrong one of which, the result would be wrong. */
@@ -152,7 +51,7 @@ export function chooseColumns(place: string, header: Header, overrides: Override
   // With no time column, the unit given for the time is meant for what stands in for it.
   const hasTime = overrides.columns?.time !== undefined || header.candidates('time').length > 0;
   const standsFor = (role: Role): Role => (QUANTITY_OF[role] === 'time' && !hasTime ? 'time' : role);
-  const describe = (role: Role, found: { index: number; unit?: string }): Column | undefined => {
+  const describe = (role: Role, found: Candidate): Column | undefined => {
     const quantity = QUANTITY_OF[role] ?? 'time';
     const column = { index: found.index, title: titles[found.index] };
     const typed = overrides.units?.[role] ?? overrides.units?.[standsFor(role)];
@@ -172,9 +71,14 @@ export function chooseColumns(place: string, header: Header, overrides: Override
 
   const cells = header.cellVoltages().map((found) => describe('voltage', found)!);
   const columns: Columns = { cells: cells.length > 1 && !overrides.columns?.voltage ? cells : [] };
+  const split = overrides.columns?.current === undefined ? header.splitCurrent() : undefined;
+  if (split) {
+    columns.current = describe('current', split.discharge);
+    columns.chargeCurrent = describe('current', split.charge);
+  }
   for (const role of ROLES) {
     const wanted = overrides.columns?.[role];
-    if (wanted === 'none') continue;
+    if (wanted === 'none' || columns[role]) continue;
     const found = wanted === undefined ? header.candidates(role) : [header.find(wanted)];
     if (wanted !== undefined && !found[0]) {
       throw new InputError(`${place}: no column "${wanted}" among ${listed(titles)}.${didYouMean(wanted, titles)}`);

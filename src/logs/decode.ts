@@ -1,11 +1,13 @@
 // Rows of text -> samples, with the current as the file signs it.
 import { InputError } from '../files/errors.js';
-import { cleanTitle, type Column } from './columns.js';
+import type { Column } from './columns.js';
 import { directionOfMode } from './dialects.js';
+import { cleanTitle } from './header.js';
 import type { Layout, TimeColumn } from './layout.js';
 import { parseNumber } from './numbers.js';
 import type { RowBatch } from './rows.js';
 import { Tally, type LogPosition, type Sample } from './sample.js';
+import { RowJoiner } from './sparse.js';
 import { AmbiguousDate, TimeParser, type DateOrder } from './times.js';
 import { findUnit } from './units.js';
 
@@ -41,7 +43,13 @@ export class RowDecoder {
     if (after) this.resume(after);
   }
 
-  decode({ rows, lines, isUnterminated, startsSheet }: RowBatch): Sample[] {
+  async *samples(batches: AsyncGenerator<RowBatch>): AsyncGenerator<Sample[]> {
+    const joiner = this.layout.isSparse ? new RowJoiner() : undefined;
+    for await (const batch of batches) yield joiner ? joiner.join(this.decode(batch)) : this.decode(batch);
+    if (joiner) yield joiner.close();
+  }
+
+  private decode({ rows, lines, isUnterminated, startsSheet }: RowBatch): Sample[] {
     this.freshSheet = startsSheet ?? this.freshSheet;
     const samples: Sample[] = [];
     const { titles, indent } = this.layout;
@@ -118,7 +126,7 @@ export class RowDecoder {
       line,
       time_s,
       dt_s,
-      current_A: this.vital(row, columns.current, line),
+      current_A: columns.chargeCurrent ? this.netCurrent(row, line) : this.vital(row, columns.current, line),
       voltage_V: columns.voltage ? this.vital(row, columns.voltage, line) : NaN,
       temperature_C: this.number(row, columns.temperature),
       ambient_C: this.number(row, columns.ambient),
@@ -132,6 +140,16 @@ export class RowDecoder {
         : this.number(row, columns.discharged) - (columns.charged ? this.number(row, columns.charged) : 0),
       stamp,
     };
+  }
+
+  /** Discharge less charge, however each is signed. A blank counts as none only while the other direction flows. */
+  private netCurrent(row: string[], line: number): number {
+    const { current, chargeCurrent } = this.layout.columns;
+    const discharge_A = Math.abs(this.vital(row, current, line));
+    const charge_A = Math.abs(this.number(row, chargeCurrent));
+    if (Number.isNaN(charge_A)) return discharge_A > 0 ? discharge_A : NaN;
+    if (Number.isNaN(discharge_A)) return charge_A > 0 ? -charge_A : NaN;
+    return discharge_A - charge_A;
   }
 
   private number(row: string[], column: Column | undefined): number {

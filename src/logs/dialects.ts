@@ -69,12 +69,41 @@ export const NOT_A_MEASUREMENT = new RegExp(
     'attempt|remain|zone|offset',
 );
 
+/** A column that is known only by its unit of temperature may be of something else than the cell. */
+export const NOT_THE_CELL = /delta|diff|rise|^dt|oven|room|cool|inlet|outlet|sink|fet|shunt|cpu|mcu|motor|inverter|dew/;
+
+/** A BMS may log the current of each direction in a column of its own. */
+export const ONE_WAY_CURRENT: Record<Direction, RegExp> = {
+  charge: /^(pack|battery|batt?)?((charg(e|ing)|chr?g)(current|curr?|amps|i)|(current|curr?|i)(charge|chr?g|in))$/,
+  discharge:
+    /^(pack|battery|batt?)?((discharg(e|ing)|d(is)?chg|dsg|dis)(current|curr?|amps|i)|(current|curr?|i)(discharge|d(is)?chg|dsg|dis|out))$/,
+};
+
+/** Neware's Chinese titles, as its English exports have them. */
+export const CHINESE_NAMES = new Map([
+  ['时间', 'Time'],
+  ['总时间', 'Total Time'],
+  ['测试时间', 'Test Time'],
+  ['相对时间', 'Relative Time'],
+  ['工步时间', 'Step Time'],
+  ['绝对时间', 'Date'],
+  ['电流', 'Current'],
+  ['电压', 'Voltage'],
+  ['温度', 'Temperature'],
+  ['工步类型', 'Step Type'],
+  ['状态', 'Status'],
+]);
+
 /** One voltage column for each cell of a pack. */
 export const CELL_VOLTAGE_NAME =
   /^(?:v|u|vc|cell|vcell|cellv|cellvoltage|voltagecell|voltage)0*(\d{1,3})(?:v|voltage)?$/;
 
 export const DIALECTS: Dialect[] = [
-  { name: 'Battery Data Format', signature: /test time ?\/ ?s|test_time_(milli)?second/, positive: 'charge' },
+  {
+    name: 'Battery Data Format',
+    signature: /(test|unix) time ?\/ ?s|(test|unix)_time_(milli)?second/,
+    positive: 'charge',
+  },
   { name: 'Arbin', signature: /data[ _]point.*test[ _]time/, positive: 'charge' },
   {
     name: 'Maccor',
@@ -90,7 +119,8 @@ export const DIALECTS: Dialect[] = [
   },
   {
     name: 'Neware',
-    signature: /datapoint|record (id|number|index|serial)|cumulative time|dchg\. cap|h:min:s\.ms/,
+    signature:
+      /datapoint|record (id|number|index|serial)|cumulative time|dchg\. cap|h:min:s\.ms|数据序号|记录序号|工步/,
     positive: 'charge',
     isLayered: true,
     names: { time: 'totaltime cumulativetime', stepTime: 'time relativetime', clock: 'date' },
@@ -113,6 +143,6 @@ export const DIALECTS: Dialect[] = [
 
 export function directionOfMode(text: string): Direction | undefined {
   const mode = text.trim().toLowerCase();
-  if (/^d$|^ela$|dis(?!ab|con)|dch|dsg|dsch|entlad/.test(mode)) return 'discharge';
-  return /^c$|cha(?!n)|chg|chrg|lad/.test(mode) ? 'charge' : undefined;
+  if (/^d$|^ela$|dis(?!ab|con)|dch|dsg|dsch|entlad|放电/.test(mode)) return 'discharge';
+  return /^c$|cha(?!n)|chg|chrg|lad|充电/.test(mode) ? 'charge' : undefined;
 }

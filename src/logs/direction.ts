@@ -7,7 +7,7 @@ import type { Survey } from './survey.js';
 export interface SignOptions {
   /** The direction that is positive in the file, if the user says so. */
   positive?: Direction;
-  /** Stands in where the data cannot tell. If `isProven`, only firm evidence overrules it. */
+  /** Stands in where neither data nor maker tells. If `isProven`, only firm evidence overrules it. */
   likelyPositive?: { direction: Direction; reason: string; isProven?: boolean };
   /** The capacity that the current flows through, if known: it says which currents and charges are small. */
   capacity_As?: number;
@@ -28,10 +28,10 @@ function fallBack(name: string, { dialect, columns }: Layout, survey: Survey, op
   if (discharge !== charge) {
     return { positive: discharge > charge ? 'discharge' : 'charge', evidence: 'by the mode column' };
   }
-  if (likely) return { positive: likely.direction, evidence: likely.reason };
   if (dialect.positive) {
     return { positive: dialect.positive, evidence: `the data cannot tell; ${dialect.name}'s convention` };
   }
+  if (likely) return { positive: likely.direction, evidence: likely.reason };
   if (!survey.hasLoad || survey.passed_As < 0.002 * (options.capacity_As ?? 0)) {
     return { positive: 'discharge', evidence: 'assumed: too little charge flows to tell, or to matter' };
   }
@@ -50,7 +50,17 @@ function lostSign({ columns }: Layout, survey: Survey): string | undefined {
   );
 }
 
+/** Two columns name their own directions, whatever else is said. */
+function splitSign({ columns }: Layout, survey: Survey): Sign {
+  const evidence = `"${columns.current.title}" less "${columns.chargeCurrent!.title}"`;
+  const found = survey.sign.find();
+  if (!survey.hasLoad || found?.positive !== 'charge') return { positive: 'discharge', evidence };
+  const doubt = `the current is read as ${evidence}, but ${found.evidence}. Check that the two are not swapped`;
+  return { positive: 'discharge', evidence, doubt };
+}
+
 export function decideSign(name: string, layout: Layout, survey: Survey, options: SignOptions): Sign {
+  if (layout.columns.chargeCurrent) return splitSign(layout, survey);
   const { positive: given, likelyPositive: likely } = options;
   const { discharge, charge } = survey.byMode_A;
   if (survey.isUnsigned && (!given || (discharge > 0 && charge > 0))) {

@@ -1,17 +1,21 @@
 // Finds the header among a file's first rows, and from the rows below it how each column is written.
 import { didYouMean, InputError } from '../files/errors.js';
-import { chooseColumns, Header, headerScore, listed, type Column, type Columns, type Overrides } from './columns.js';
+import { chooseColumns, headerScore, listed, type Column, type Columns, type Overrides } from './columns.js';
 import { directionOfMode, type Dialect } from './dialects.js';
+import { Header, type Candidate } from './header.js';
 import { impliedTimeUnit, inferFromValues } from './infer.js';
 import { LIMITS, preambleOf } from './limits.js';
 import { median, parseNumber, provenMark, type DecimalMark } from './numbers.js';
+import { chooseProbe } from './probes.js';
 import type { Table } from './rows.js';
+import { isSparse } from './sparse.js';
 import { timeKind, type TimeKind } from './times.js';
 import { isUnit } from './units.js';
 
 const HEAD_ROWS = LIMITS.preambleLines + 500;
 const HEAD_FIELDS = 5e5;
 const HEAD_CHARACTERS = 8 * LIMITS.lineCharacters;
+const MOST_PROBES = 32;
 const AS_IS = { name: '', scale: 1, offset: 0 };
 
 export interface TimeColumn extends Column {
@@ -35,6 +39,21 @@ export interface Layout {
   /** A wall clock beside the time, if there is one. */
   clock: TimeColumn | undefined;
   extras: Column[];
+  /** The signals come in separate rows. */
+  isSparse: boolean;
+  /** Choices among the columns that the user should know of, and those that may be wrong. */
+  notes: string[];
+  doubts: string[];
+}
+
+/** A table whose header names neither a time nor a current. */
+export class NotALog extends InputError {
+  constructor(
+    message: string,
+    readonly titles: string[],
+  ) {
+    super(message);
+  }
 }
 
 export interface LayoutOptions extends Overrides {
@@ -118,6 +137,13 @@ function chooseMode(titles: string[], data: string[][], named: Column | undefine
   return index < 0 ? named : { index, title: titles[index], unit: AS_IS, unitFrom: 'nobody' };
 }
 
+/** The user chose one of the two columns that make up the current. */
+function halfCurrent(header: Header, { current, chargeCurrent }: Columns): string | undefined {
+  const halves = chargeCurrent ? [] : Object.values(header.splitCurrent() ?? {});
+  if (!halves.some(({ index }) => index === current!.index)) return undefined;
+  return `"${current!.title}" holds only one direction of the current. Leave --column current out to read both`;
+}
+
 export async function findLayout(name: string, table: Table, options: LayoutOptions): Promise<Layout> {
   const { rows, lines } = await readHead(name, table);
   const at = findHeader(rows, options);
@@ -125,11 +151,11 @@ export async function findLayout(name: string, table: Table, options: LayoutOpti
   const hasNumbersOnly = at < 0 && options.columns?.current !== undefined && firstData >= 0;
   if (at < 0 && !hasNumbersOnly) {
     const above = rows[firstData - 1] ?? rows[0] ?? [];
-    throw new InputError(
+    const message =
       `${name}: no header names a time, a current and a voltage (line ${lines[Math.max(firstData - 1, 0)] ?? 1} has ` +
-        `${listed(above)}). Name the columns, by title or number: ` +
-        '--column time=1 --column current=2 --column voltage=3.',
-    );
+      `${listed(above)}). Name the columns, by title or number: ` +
+      '--column time=1 --column current=2 --column voltage=3.';
+    throw firstData > 0 ? new NotALog(message, above) : new InputError(message);
   }
   const place = `${name} line ${lines[Math.max(at, 0)]}`;
   const unitRow = rows.slice(at + 1, firstData < 0 ? at + 2 : firstData).find((row) => row.some(isUnit));
@@ -138,9 +164,12 @@ export async function findLayout(name: string, table: Table, options: LayoutOpti
     : new Header(rows[at], unitRow);
   const { titles } = header;
   const columns = chooseColumns(place, header, options);
-  const lacking = (role: string): InputError =>
-    new InputError(`${place}: no ${role} column among ${listed(titles)}. Name it with --column ${role}=TITLE.`);
-  if (!columns.time && !columns.clock && !columns.stepTime) throw lacking('time');
+  const hasTime = columns.time || columns.clock || columns.stepTime;
+  const lacking = (role: string): InputError => {
+    const message = `${place}: no ${role} column among ${listed(titles)}. Name it with --column ${role}=TITLE.`;
+    return hasTime || columns.current ? new InputError(message) : new NotALog(message, titles);
+  };
+  if (!hasTime) throw lacking('time');
   if (!columns.current) throw lacking('current');
   const hasVoltage = columns.voltage || columns.cells.length > 0 || (columns.minCell && columns.maxCell);
   if (options.needsVoltage !== false && !hasVoltage) throw lacking('voltage');
@@ -151,7 +180,14 @@ export async function findLayout(name: string, table: Table, options: LayoutOpti
     .filter((row) => isData(row) && row.slice(0, indent).join('') === '');
   if (data.length === 0) throw new InputError(`${place}: no rows of numbers follow this header. Export the log again.`);
   if (options.columns?.mode === undefined) columns.mode = chooseMode(titles, data, columns.mode);
-  const measured = [columns.time, columns.current, columns.voltage, columns.temperature, ...columns.cells.slice(0, 2)];
+  const measured = [
+    columns.time,
+    columns.current,
+    columns.chargeCurrent,
+    columns.voltage,
+    columns.temperature,
+    ...columns.cells.slice(0, 2),
+  ];
   const fields = data.flatMap((row) => measured.flatMap((column) => (column && row[column.index]) ?? []));
   const mark =
     provenMark(fields) ??
@@ -166,6 +202,19 @@ export async function findLayout(name: string, table: Table, options: LayoutOpti
         'duration or date with a time. Choose another with --column time=TITLE.',
     );
   }
+  const probeAt = ({ index }: Candidate): Column[] => {
+    const chosen = chooseColumns(place, header, {
+      ...options,
+      columns: { ...options.columns, temperature: `${index + 1}` },
+    });
+    return chosen.temperature ? [chosen.temperature] : [];
+  };
+  const isProbeOpen = options.columns?.temperature === undefined && options.needsVoltage !== false;
+  const choice =
+    columns.temperature && isProbeOpen
+      ? chooseProbe(columns.temperature, () => header.probes().slice(0, MOST_PROBES).flatMap(probeAt), data, mark)
+      : undefined;
+  if (choice) columns.temperature = choice.probe;
   inferFromValues(columns, data, mark);
   const extras = (options.extras ?? []).map((wanted): Column => {
     const index = header.find(wanted.replace(/\?$/, ''))?.index ?? -1;
@@ -185,5 +234,8 @@ export async function findLayout(name: string, table: Table, options: LayoutOpti
     time,
     clock,
     extras,
+    isSparse: isSparse(place, columns, data),
+    notes: choice?.note ? [choice.note] : [],
+    doubts: [choice?.doubt, halfCurrent(header, columns)].filter((doubt) => doubt !== undefined),
   };
 }

@@ -1,16 +1,16 @@
 // The one reader of logs and profiles: bytes -> rows -> samples.
-import { InputError } from '../files/errors.js';
 import { DATE_ORDERS, headerScore, type Column } from './columns.js';
 import { RowDecoder } from './decode.js';
 import { decideSign, type Sign, type SignOptions } from './direction.js';
+import { checkClock, checkTimeAdvances, doubtsAbout } from './doubts.js';
 import { findLayout, type Layout, type LayoutOptions } from './layout.js';
 import { median } from './numbers.js';
 import { UnloggedCharge, Unwrapper } from './repairs.js';
 import { openTable, type Table } from './rows.js';
 import { Tally, type LogPosition, type Sample } from './sample.js';
 import { openSource, type ByteSource } from './source.js';
+import { SPARSE_NOTE } from './sparse.js';
 import { leadVoltage, Survey, wallClockInterval } from './survey.js';
-import { unitNames, findUnit } from './units.js';
 
 export interface LogOptions extends LayoutOptions, SignOptions {
   /** Where the file before this one ended. */
@@ -19,42 +19,6 @@ export interface LogOptions extends LayoutOptions, SignOptions {
 
 /** A wall clock that differs by more than this from the time column shows that the column started again. */
 const CLOCK_SLACK_S = 120;
-
-/** What the first rows suggest has been read wrongly, though it may be right. */
-function doubtsAbout({ time, columns }: Layout, head: Sample[]): string[] {
-  const doubts: string[] = [];
-  const ticks = head.flatMap((sample, i) => (sample.dt_s > 0 ? [head[i + 1]?.dt_s === 0] : []));
-  if (
-    ticks.length > 5 &&
-    ticks.filter(Boolean).length > 0.8 * ticks.length &&
-    median(head.map((s) => s.dt_s || NaN)) > 10
-  ) {
-    doubts.push(`most rows repeat the time in "${time.title}", so charge is counted coarsely. Export a finer time`);
-  }
-  const { temperature } = columns;
-  if (temperature?.unitFrom !== 'nobody') return doubts;
-  const typical_C = median(head.map((sample) => sample.temperature_C));
-  const isWhole = (sample: Sample): boolean => !(Math.abs(((sample.temperature_C + 273.65) % 1) - 0.5) > 1e-6);
-  if (typical_C > 65 || (temperature.unit.name === 'K' && head.every(isWhole))) {
-    doubts.push(
-      `"${temperature.title}" has no unit, and is read as ${typical_C.toFixed(0)} C. ` +
-        'Pass --unit temperature=C, K, F or 0.1C',
-    );
-  }
-  return doubts;
-}
-
-function checkClock(name: string, layout: Layout, survey: Survey): void {
-  const ratio = survey.clockRatio();
-  const { time, clock } = layout;
-  if (time.unitFrom === 'user' || !(ratio > 8 || ratio < 1 / 8)) return;
-  const scale = ratio * time.unit.scale;
-  const unit = unitNames('time').find((one) => Math.abs(findUnit('time', one)!.scale / scale - 1) < 0.2);
-  throw new InputError(
-    `${name}: for each second of "${time.title}", the clock in "${clock!.title}" advances ${ratio.toPrecision(3)} s. ` +
-      `Pass ${unit ? `--unit time=${unit}` : `--column "time=${clock!.title}"`}.`,
-  );
-}
 
 export class Log {
   readonly name: string;
@@ -71,9 +35,10 @@ export class Log {
     private options: LogOptions,
   ) {
     this.name = source.name;
+    checkTimeAdvances(this.name, layout, survey);
     checkClock(this.name, layout, survey);
     this.sign = decideSign(this.name, layout, survey, options);
-    this.warnings = [...(this.sign.doubt ? [this.sign.doubt] : []), ...doubtsAbout(layout, survey.head)];
+    this.warnings = [...(this.sign.doubt ? [this.sign.doubt] : []), ...doubtsAbout(layout, survey, this.isProfile)];
   }
 
   /** Reads the log as if no file came before it. */
@@ -96,6 +61,11 @@ export class Log {
     return this.source.bytesRead / (this.source.size ?? NaN);
   }
 
+  /** Only its time and its current are used. */
+  private get isProfile(): boolean {
+    return this.options.needsVoltage === false;
+  }
+
   /** What was understood, in a few lines. */
   describe(): string[] {
     const { dialect, columns, time, mark } = this.layout;
@@ -103,18 +73,25 @@ export class Log {
       column
         ? [`${role} "${column.title}" in ${column.unit.name}${column.unitFrom === 'nobody' ? ' (assumed)' : ''}`]
         : [];
-    const parts = [
-      ...(time.kind === 'number' ? named('time', time) : [`time "${time.title}" as ${time.kind}s`]),
-      ...(['current', 'voltage', 'temperature', 'ambient', 'minCell', 'maxCell'] as const).flatMap((role) =>
+    const readings = [
+      ...(['voltage', 'temperature', 'ambient', 'minCell', 'maxCell'] as const).flatMap((role) =>
         named(role, columns[role]),
       ),
       ...named(`${columns.cells.length} cell voltages from`, columns.cells[0]),
+    ];
+    const parts = [
+      ...(time.kind === 'number' ? named('time', time) : [`time "${time.title}" as ${time.kind}s`]),
+      ...named(columns.chargeCurrent ? 'discharge current' : 'current', columns.current),
+      ...named('charge current', columns.chargeCurrent),
+      ...(this.isProfile ? [] : readings),
     ];
     const sign = this.sign.positive === 'mode' ? 'unsigned' : `positive on ${this.sign.positive}`;
     return [
       `${dialect.name} log, ${this.table.format}${mark === ',' ? ', decimal commas' : ''}`,
       `columns: ${parts.join(', ')}${time.restarts ? '; the time restarts at each step' : ''}`,
       `current: ${sign} (${this.sign.evidence})`,
+      ...this.layout.notes,
+      ...(this.layout.isSparse && !this.isProfile ? [SPARSE_NOTE] : []),
     ];
   }
 
@@ -127,12 +104,12 @@ export class Log {
     const unwrapper = new Unwrapper(survey.sign.resistance_ohm, options.after);
     const counterSign = this.sign.positive === 'mode' ? 0 : sign * survey.counter.sign;
     const unlogged = new UnloggedCharge(counterSign, 3.6 * oneC_A, 10 * oneC_A, options.after);
-    const hasVoltage = options.needsVoltage !== false;
+    const hasVoltage = !this.isProfile;
+    const unloggedNote = `intervals with charge that only the counter shows${hasVoltage ? '' : ', which is left out'}`;
     let { after } = options;
     this.oddities = decoder.oddities;
     try {
-      for await (const batch of this.table.batches(true)) {
-        const samples = decoder.decode(batch);
+      for await (const samples of decoder.samples(this.table.batches(true))) {
         for (const sample of samples) {
           sample.current_A = (this.sign.positive === 'mode' ? this.signByMode(sample) : sign) * sample.current_A + 0;
           if (after && !Number.isNaN(sample.time_s)) {
@@ -142,8 +119,7 @@ export class Log {
           if (hasVoltage) unwrapper.apply(sample, leadVoltage(sample));
           if (counterSign !== 0) unlogged.apply(sample);
           if (sample.isUnwrapped) this.oddities.add('currents that wrapped around 16 bits, put right', sample.line);
-          if (sample.unlogged_As !== 0)
-            this.oddities.add('intervals with charge that only the counter shows', sample.line);
+          if (sample.unlogged_As !== 0) this.oddities.add(unloggedNote, sample.line);
         }
         yield samples;
       }

@@ -3,6 +3,7 @@ import { InputError } from '../files/errors.js';
 import { median } from './numbers.js';
 import type { Log } from './open.js';
 import type { Sample } from './sample.js';
+import { findUnit } from './units.js';
 
 /** The battery that the log is said to be of. */
 export interface Expectation {
@@ -16,11 +17,27 @@ const YEAR_S = 365 * 86400;
 /** Capacities in one unbroken run: more than the first is another cell, more than the second a wrong unit. */
 const TOO_MUCH = 1.5;
 const IMPOSSIBLE = 30;
+/** Less than this share of the capacity cannot carry the voltage far. */
+const TOO_LITTLE = 0.02;
 const NOT_TOGETHER = 'log and cell do not belong together. Check --cell';
 const shown = (value: number): number => Number(value.toPrecision(3));
 
-/** Refuses voltages that one cell, or `series` of them, cannot have. */
-export function checkVoltageUnit(log: Log, series: number): void {
+/** Many counts of cells fit a voltage, each at another SoC, so no single one is suggested. */
+function seriesAdvice(log: Log, { name, minVoltage_V, maxVoltage_V }: Expectation): string {
+  const voltages_V = log.head.map((sample) => sample.voltage_V).filter((value) => value > 0);
+  voltages_V.sort((a, b) => a - b);
+  // All but the extremes, which may be glitches.
+  const [low_V, high_V] = [0.02, 0.98].map((share) => voltages_V[Math.floor(share * voltages_V.length)]);
+  const [fewest, most] = [Math.ceil(high_V / (maxVoltage_V + 0.05)), Math.floor(low_V / (minVoltage_V - 0.05))];
+  const counts = fewest > most ? 'no count' : fewest === most ? `only ${most}` : `${fewest} to ${most}`;
+  return (
+    `If it is a pack's, pass --series with its number of cells. The limits of ${name} allow ${counts}. ` +
+    'Take the count from the pack or its datasheet: a wrong one gives a wrong SoC.'
+  );
+}
+
+/** Refuses voltages that one cell, or `series` of them, cannot have. Without `expected`, a pack is of no use. */
+export function checkVoltageUnit(log: Log, series: number, expected?: Expectation): void {
   const { voltage, cells, minCell } = log.layout.columns;
   const perCell = cells.length > 0 || minCell !== undefined;
   const read = (sample: Sample): number => (perCell ? sample.cells_V[0] : sample.voltage_V);
@@ -28,10 +45,12 @@ export function checkVoltageUnit(log: Log, series: number): void {
   const count = perCell ? 1 : series;
   if (Number.isNaN(typical_V) || (typical_V > 0.02 * count && typical_V < 6 * count)) return;
   const isMillivolts = typical_V / count > 500 && (cells[0] ?? minCell ?? voltage)?.unit.scale === 1;
+  const packAdvice = (): string =>
+    expected ? seriesAdvice(log, expected) : "If it is a pack's, use a log of one cell's voltage instead.";
   const remedy = isMillivolts
     ? 'If the column is in mV, pass --unit voltage=mV.'
-    : typical_V > 6
-      ? `If it is a pack's, pass --series with its number of cells (about ${Math.round(typical_V / 3.65)}).`
+    : typical_V > 6 * count && !perCell
+      ? packAdvice()
       : 'Check the column and its unit: see --column and --unit.';
   const { line } = log.head.find((sample) => read(sample) === typical_V)!;
   const whose = count > 1 ? `${count} cells` : 'one cell';
@@ -98,12 +117,18 @@ export class ThroughputCheck {
       );
     }
     const moved = (this.netRange_As.most - this.netRange_As.least) / expected.capacity_As;
-    if (this.sweep_V > 0.15 * (expected.maxVoltage_V - expected.minVoltage_V) && moved < 0.02) {
+    if (this.sweep_V > 0.15 * (expected.maxVoltage_V - expected.minVoltage_V) && moved < TOO_LITTLE) {
+      const { time } = log.layout;
+      const units = ['min', 'h', 'd'].filter((unit) => {
+        const wouldMove = (moved * findUnit('time', unit)!.scale) / time.unit.scale;
+        return time.kind === 'number' && wouldMove >= TOO_LITTLE && wouldMove < TOO_MUCH;
+      });
+      const advice = units.map((unit) => `--unit time=${unit}`).join(' or ');
       this.warnings.set(
         'too little',
         `the voltage drifts ${shown(this.sweep_V)} V while only ${shown(100 * moved)} % of ` +
           `${expected.name}'s capacity flows. Either it is a far smaller cell, ` +
-          `or "${log.layout.time.title}" is not in ${log.layout.time.unit.name} (pass --unit time=h or min), ` +
+          (advice && `or "${time.title}" is not in ${time.unit.name} (pass ${advice}), `) +
           `or the current is not in ${log.layout.columns.current.unit.name}`,
       );
     }

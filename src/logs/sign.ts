@@ -18,6 +18,7 @@ interface Step {
 
 /** One step counts for no more than this, so that a glitch cannot outvote the rest. */
 const HEAVIEST_V = 0.05;
+const CLEAR_V = 0.01;
 const FIRM_STEPS = 30;
 const MOST_STEPS = 100_000;
 
@@ -73,6 +74,15 @@ export class SignEvidence {
     return median(this.realSteps().map((step) => Math.abs(step.change_V / step.change_A)));
   }
 
+  /** How many steps there are, and at how many the voltage clearly moves the less usual way. */
+  get dissent(): { steps: number; contrary: number } {
+    const real = this.realSteps();
+    const usual_V = median(real.map((step) => Math.abs(step.change_V)));
+    const clear = real.filter((step) => Math.abs(step.change_V) >= Math.max(usual_V, CLEAR_V));
+    const rising = clear.filter((step) => step.change_A * step.change_V > 0).length;
+    return { steps: clear.length, contrary: Math.min(rising, clear.length - rising) };
+  }
+
   /** Nothing, if the two kinds of evidence are both weak, or disagree. */
   find(): SignFinding | undefined {
     const bySteps = this.bySteps();
@@ -115,7 +125,7 @@ export class SignEvidence {
     const relation = drift_V < 0 ? 'against' : 'with';
     return {
       positive: drift_V < 0 ? 'discharge' : 'charge',
-      evidence: `voltage drifts ${Math.abs(1000 * drift_V).toFixed(0)} mV ${relation} the current`,
+      evidence: `voltage drifts ${relation} the current`,
       isFirm: false,
     };
   }

@@ -7,6 +7,7 @@ import { CounterCheck } from './repairs.js';
 import type { Table } from './rows.js';
 import type { Sample } from './sample.js';
 import { LoadRuns, SignEvidence } from './sign.js';
+import { PAIRED_WITHIN_S, RESAMPLE } from './sparse.js';
 import { AmbiguousDate, TimeParser } from './times.js';
 
 /** Rows kept for medians, and read before the survey may stop: with firm evidence, and with any. */
@@ -42,6 +43,7 @@ export class Survey {
   /** The current summed over the rows that the mode column calls discharge, and over those it calls charge. */
   readonly byMode_A = { discharge: 0, charge: 0 };
   backSteps = 0;
+  forwardSteps = 0;
   private readonly readable = { time: 0, current: 0, voltage: 0 };
 
   constructor(
@@ -59,8 +61,8 @@ export class Survey {
 
   async run(table: Table, decoder: RowDecoder, isSignGiven: boolean): Promise<void> {
     let nextCheck = KEPT_ROWS;
-    for await (const batch of table.batches(false)) {
-      for (const sample of decoder.decode(batch)) this.add(sample);
+    for await (const samples of decoder.samples(table.batches(false))) {
+      for (const sample of samples) this.add(sample);
       if (this.rows < nextCheck) continue;
       nextCheck = 1.5 * this.rows;
       this.checkReadable(decoder, false);
@@ -106,6 +108,7 @@ export class Survey {
     if (!Number.isNaN(current_A)) this.readable.current++;
     if (!Number.isNaN(sample.voltage_V)) this.readable.voltage++;
     if (dt_s < 0) this.backSteps++;
+    if (dt_s > 0) this.forwardSteps++;
     if (dt_s > 0 && current_A) this.passed_As += Math.abs(current_A) * dt_s;
     // A trace below zero at rest is a sensor's offset, not a sign.
     if (current_A < (mode === 0 ? -0.05 * Math.max(this.sign.typical_A, this.oneC_A ?? 0) : 0)) this.hasNegative = true;
@@ -119,6 +122,12 @@ export class Survey {
       throw new InputError(
         `${name} line ${tooWide.firstLine}: more fields than the header's ${layout.titles.length}, as in many rows. ` +
           'If the numbers have decimal commas, export with semicolons between the fields.',
+      );
+    }
+    if (isFinal && layout.isSparse && layout.columns.voltage && this.readable.voltage === 0) {
+      throw new InputError(
+        `${name}: "${layout.columns.current.title}" and "${layout.columns.voltage.title}" come in separate rows, ` +
+          `never within ${PAIRED_WITHIN_S} s of each other. ${RESAMPLE}`,
       );
     }
     for (const role of ['time', 'current', 'voltage'] as const) {

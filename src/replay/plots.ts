@@ -22,12 +22,17 @@ const SIGNALS = [
 export class ReplayPlots {
   private readonly trace = new Trace([...SIGNALS, ...FLAGS.map(([name]) => name)]);
 
+  /** `hasEstimate` is true after a restore. Until there is one, a prediction says nothing of the model. */
+  constructor(private hasEstimate: boolean) {}
+
   add(elapsed_s: number, sample: Sample, gauge: LogGauge, truth: number): void {
     const { estimator, limits, status } = gauge;
     const known = estimator.ready ? 1 : NaN;
     const [soc, band] = [100 * known * estimator.soc, 300 * estimator.socSigma];
     const values = [soc, Math.max(soc - band, 0), Math.min(soc + band, 100), 100 * truth];
-    values.push(gauge.voltage_V, estimator.model_V, 1000 * gauge.residual_V);
+    const predicted = this.hasEstimate ? 1 : NaN;
+    this.hasEstimate = estimator.ready;
+    values.push(gauge.voltage_V, predicted * estimator.model_V, predicted * 1000 * gauge.residual_V);
     values.push(sample.current_A, known * limits.discharge_A, -known * limits.charge_A, gauge.temperature_C);
     if (status !== 0) for (const [, bit] of FLAGS) values.push(status & bit ? 1 : NaN);
     this.trace.add(elapsed_s, values);

@@ -4,12 +4,13 @@ import { NumberRows } from '../files/csv-writer.js';
 import { InputError, messageOf } from '../files/errors.js';
 import { AtomicFile, standardOutput, type Output } from '../files/output.js';
 import { openLog, type Log, type LogOptions } from '../logs/open.js';
-import { checkVoltageUnit, ThroughputCheck } from '../logs/plausibility.js';
+import { checkVoltageUnit, ThroughputCheck, type Expectation } from '../logs/plausibility.js';
 import type { Sample } from '../logs/sample.js';
 import { LogGauge, type GaugeOptions } from './gauge.js';
 import { ReplayPlots } from './plots.js';
 import { keepRefused, readState, refusedPath, writeState, type SavedState } from './state-file.js';
 import { Totals, type Summary } from './summary.js';
+import { trustWarnings } from './warnings.js';
 
 export interface ReplayJob extends GaugeOptions {
   path: string;
@@ -27,11 +28,12 @@ export interface ReplayListener {
   progressed?(share: number): void;
 }
 
-/** A warning is raised when more than this share of the rows disagree with the model. */
-const MISMATCHED = 0.2;
-
 function capacityOf(job: ReplayJob): number {
   return (job.model.parallel ?? 1) * capacity_As(job.cell);
+}
+
+function expectationOf(job: ReplayJob): Expectation {
+  return { name: job.cell.name, capacity_As: capacityOf(job), ...job.cell.limits };
 }
 
 function openJobLog(job: ReplayJob, saved: SavedState | undefined): Promise<Log> {
@@ -70,7 +72,7 @@ class Replay {
   ) {
     this.gauge = new LogGauge(log, job);
     this.notes = [...log.describe(), ...this.gauge.notes];
-    checkVoltageUnit(log, this.gauge.series);
+    checkVoltageUnit(log, this.gauge.series, expectationOf(job));
     // Before any output, so that a wrong unit is refused with nothing written.
     const early = this.newCheck();
     for (const sample of log.head) early.add(sample, this.cellVoltage(sample));
@@ -85,7 +87,7 @@ class Replay {
       path === undefined ? undefined : outputs[outputs.push(path === '-' ? standardOutput : new AtomicFile(path)) - 1];
     try {
       const [csv, report] = [open(job.out), open(job.report)];
-      const plots = report && new ReplayPlots();
+      const plots = report && new ReplayPlots(this.gauge.estimator.ready);
       listener.opened?.(log.name, this.notes);
       await this.stream(csv, plots, listener);
       const summary = this.summary();
@@ -129,8 +131,7 @@ class Replay {
   }
 
   private newCheck(): ThroughputCheck {
-    const { cell } = this.job;
-    return new ThroughputCheck(this.log, { name: cell.name, capacity_As: capacityOf(this.job), ...cell.limits });
+    return new ThroughputCheck(this.log, expectationOf(this.job));
   }
 
   private restore(saved: SavedState): void {
@@ -159,13 +160,7 @@ class Replay {
   private summary(): Summary {
     const { log, job, warnings } = this;
     const figures = this.totals.figures(this.gauge);
-    if (!this.gauge.estimator.ready)
-      warnings.push(`no sample was usable for ${job.cell.name}, so there is no estimate`);
-    if (((figures.flags.mismatch?.count ?? 0) + (figures.flags.outlier?.count ?? 0)) / figures.rows > MISMATCHED) {
-      warnings.push(
-        `the voltage does not follow ${job.cell.name}'s model, so do not trust the estimates. Check --cell, or fit one`,
-      );
-    }
+    warnings.push(...trustWarnings(log, job, this.gauge, this.totals));
     const notes = [...this.notes, ...log.oddities.describe()];
     return { file: log.name, cell: job.cell.name, current_sign: log.sign.positive, ...figures, notes, warnings };
   }

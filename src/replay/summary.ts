@@ -2,10 +2,15 @@ import type { Sample } from '../logs/sample.js';
 import { SocScore, type ScoreResult } from '../report/score.js';
 import { duration, fixed } from '../report/text.js';
 import { Status } from '../runtime/index.js';
+import { Episodes } from './episodes.js';
 import type { LogGauge } from './gauge.js';
 
 /** A reference is compared from this long after the start, if the log is longer. */
 const SETTLING_S = 300;
+const UNUSED = Status.badVoltage | Status.stuckVoltage | Status.badCurrent | Status.badCell;
+/** Rows whose residual is a glitch or a fresh start, and says little of the model. */
+const UPSET = Status.outlier | Status.reopened | Status.gap;
+const FEWEST_RESIDUALS = 30;
 export const FLAGS = Object.entries(Status);
 
 export interface Summary {
@@ -43,11 +48,14 @@ export class Totals {
   /** Time that has passed, which runs on when the clock steps back. */
   elapsed_s = 0;
   readonly flags: Summary['flags'] = {};
+  readonly episodes = new Episodes();
+  startSoc = NaN;
   private discharged_As = 0;
   private charged_As = 0;
-  private startSoc = NaN;
   private residual_V2 = 0;
   private residuals = 0;
+  private upset_V2 = 0;
+  private upsets = 0;
   private readonly early = new SocScore();
   private readonly settled = new SocScore();
 
@@ -59,16 +67,21 @@ export class Totals {
     this.elapsed_s += dt_s;
     if (charge_As > 0) this.discharged_As += charge_As;
     if (charge_As < 0) this.charged_As -= charge_As;
-    if (status !== 0) this.countFlags(status, sample.line);
+    if (status !== 0) this.addFlagged(sample.line, dt_s, gauge);
     if (!estimator.ready) return;
     // The first prediction comes from the guess, and says nothing of the model.
-    const isUsed = !(status & (Status.badVoltage | Status.stuckVoltage | Status.badCurrent | Status.badCell));
     if (Number.isNaN(this.startSoc)) this.startSoc = estimator.soc;
-    else if (isUsed && !Number.isNaN(gauge.residual_V)) {
+    else if (!(status & UNUSED) && !Number.isNaN(gauge.residual_V)) {
       this.residual_V2 += gauge.residual_V ** 2;
       this.residuals++;
     }
     (this.elapsed_s < SETTLING_S ? this.early : this.settled).add(estimator.soc, estimator.socSigma, truth);
+  }
+
+  /** The RMS residual without the upset rows, or NaN if too few are left. */
+  get steadyError_V(): number {
+    const count = this.residuals - this.upsets;
+    return count < FEWEST_RESIDUALS ? NaN : Math.sqrt((this.residual_V2 - this.upset_V2) / count);
   }
 
   figures(gauge: LogGauge) {
@@ -97,8 +110,13 @@ export class Totals {
     };
   }
 
-  private countFlags(status: number, line: number): void {
+  private addFlagged(line: number, dt_s: number, { status, estimator, residual_V }: LogGauge): void {
     for (const [name, bit] of FLAGS) if (status & bit) (this.flags[name] ??= { count: 0, first_line: line }).count++;
+    this.episodes.add(status, line, this.elapsed_s, dt_s, estimator.soc);
+    if (status & UPSET && !(status & UNUSED) && !Number.isNaN(this.startSoc + residual_V)) {
+      this.upset_V2 += residual_V ** 2;
+      this.upsets++;
+    }
   }
 }
 

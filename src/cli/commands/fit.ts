@@ -5,6 +5,8 @@ import { AtomicFile, refuseOverwrite } from '../../files/output.js';
 import { fitCell } from '../../fit/fit.js';
 import { readRecord, splitTemperature } from '../../fit/read.js';
 import { findingRows, fitReport, logRows } from '../../fit/report.js';
+import { listed } from '../../logs/columns.js';
+import { NotALog } from '../../logs/layout.js';
 import { renderTable } from '../../report/text.js';
 import { readingOptions, type ReadingFlags } from '../options.js';
 import { note, print, Progress } from '../terminal.js';
@@ -26,11 +28,20 @@ export async function run(logs: string[], flags: Flags): Promise<void> {
     path === undefined ? undefined : new AtomicFile(path),
   );
   const records = [];
+  const leftOut: string[] = [];
   // The result does not depend on the order in which the logs are named.
   for (const log of logs.toSorted()) {
-    const { record, notes } = await readRecord(log, readingOptions(flags), flags.temperature);
-    note([`${record.name}:`, ...notes].join('\n  '));
-    records.push(record);
+    try {
+      const { record, notes } = await readRecord(log, readingOptions(flags), flags.temperature);
+      note([`${record.name}:`, ...notes].join('\n  '));
+      records.push(record);
+    } catch (error) {
+      // A pattern such as *.csv also catches the tables that lie among the logs.
+      if (!(error instanceof NotALog) || leftOut.length === logs.length - 1) throw error;
+      const warning = `${log}: left out, as none of ${listed(error.titles)} is a time or a current. If it is a log, retitle them.`;
+      note(`warning: ${warning}`);
+      leftOut.push(warning);
+    }
   }
   const progress = new Progress('fit');
   const name = basename(flags.out).replace(/\.json$/i, '') || 'cell';
@@ -43,6 +54,7 @@ export async function run(logs: string[], flags: Flags): Promise<void> {
   print(
     [
       renderTable(logRows(result)),
+      ...leftOut,
       ...remarks,
       '',
       renderTable(findingRows(result)),

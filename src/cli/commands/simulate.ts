@@ -3,7 +3,7 @@ import { reduceBattery } from '../../cells/reduce/index.js';
 import type { Cell } from '../../cells/schema.js';
 import { InputError } from '../../files/errors.js';
 import { AtomicFile, refuseOverwrite, standardOutput } from '../../files/output.js';
-import { openLog } from '../../logs/open.js';
+import { openLog, type Log } from '../../logs/open.js';
 import { ReducedSimulator } from '../../simulate/reduced.js';
 import { simulate, type Simulator } from '../../simulate/simulate.js';
 import { batteryOptions, readingOptions, type BatteryFlags, type ReadingFlags } from '../options.js';
@@ -37,6 +37,14 @@ async function simulatorFor(loaded: Cell, flags: Flags): Promise<Simulator> {
   return new P2dSimulator(cell, { soc, temperature_C: temperature, thermal }, options);
 }
 
+function unusedTemperature({ layout: { columns } }: Log, { temperature, thermal }: Flags): string[] {
+  const column = columns.temperature ?? columns.ambient;
+  const whose = thermal ? 'the ambient temperature' : 'the cell';
+  return column
+    ? [`temperature: "${column.title}" is not used; ${whose} is at ${temperature} C. Set it with --temperature`]
+    : [];
+}
+
 export async function run(path: string, flags: Flags): Promise<void> {
   refuseOverwrite([flags.out], [path, flags.cell]);
   const cell = await loadCell(flags.cell, note);
@@ -48,7 +56,7 @@ export async function run(path: string, flags: Flags): Promise<void> {
   const output = flags.out === undefined || flags.out === '-' ? standardOutput : new AtomicFile(flags.out);
   const progress = new Progress('simulate');
   try {
-    note([`${log.name}:`, ...log.describe()].join('\n  '));
+    note([`${log.name}:`, ...log.describe(), ...unusedTemperature(log, flags)].join('\n  '));
     const running = simulate(log, simulator, output, flags.cutoff ? cutOffs : undefined, (share) =>
       progress.update(share),
     );

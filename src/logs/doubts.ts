@@ -1,0 +1,79 @@
+// What the survey shows to be wrong with a log, or likely to be.
+import { InputError } from '../files/errors.js';
+import type { Layout } from './layout.js';
+import { median } from './numbers.js';
+import type { Sample } from './sample.js';
+import type { Survey } from './survey.js';
+import { findUnit, unitNames } from './units.js';
+
+/** A signed current moves the voltage the same way at nearly every step. */
+const CONTRARY = { fewest: 10, share: 0.08 };
+
+function coarseTime({ time }: Layout, head: Sample[]): string | undefined {
+  const ticks = head.flatMap((sample, i) => (sample.dt_s > 0 ? [head[i + 1]?.dt_s === 0] : []));
+  const isRepeated = ticks.length > 5 && ticks.filter(Boolean).length > 0.8 * ticks.length;
+  if (!isRepeated || !(median(head.map((sample) => sample.dt_s || NaN)) > 10)) return undefined;
+  return `most rows repeat the time in "${time.title}", so charge is counted coarsely. Export a finer time`;
+}
+
+function oddTemperature({ columns: { temperature } }: Layout, head: Sample[]): string | undefined {
+  if (temperature?.unitFrom !== 'nobody') return undefined;
+  const typical_C = median(head.map((sample) => sample.temperature_C));
+  const isWhole = (sample: Sample): boolean => !(Math.abs(((sample.temperature_C + 273.65) % 1) - 0.5) > 1e-6);
+  if (!(typical_C > 65 || (temperature.unit.name === 'K' && head.every(isWhole)))) return undefined;
+  return (
+    `"${temperature.title}" has no unit, and is read as ${typical_C.toFixed(0)} C. ` +
+    'Pass --unit temperature=C, K, F or 0.1C'
+  );
+}
+
+function magnitudeOnly({ columns }: Layout, survey: Survey): string | undefined {
+  if (survey.hasNegative || survey.isUnsigned) return undefined;
+  const { steps, contrary } = survey.sign.dissent;
+  if (contrary < Math.max(CONTRARY.fewest, CONTRARY.share * steps)) return undefined;
+  return (
+    `"${columns.current.title}" is never negative, yet the voltage moves the wrong way at ${contrary} of ${steps} ` +
+    'large steps. If the current has lost its sign, the results are wrong: export it signed, or pass ' +
+    '--column mode=TITLE'
+  );
+}
+
+/** What the first rows suggest has been read wrongly, though it may be right. */
+export function doubtsAbout(layout: Layout, survey: Survey, isProfile: boolean): string[] {
+  const doubts = [
+    coarseTime(layout, survey.head),
+    isProfile ? undefined : oddTemperature(layout, survey.head),
+    magnitudeOnly(layout, survey),
+  ];
+  return [...layout.doubts, ...doubts.filter((doubt) => doubt !== undefined)];
+}
+
+/** Refuses a time that runs backwards, or not at all. */
+export function checkTimeAdvances(name: string, { time, clock }: Layout, survey: Survey): void {
+  const { head, rows, backSteps, forwardSteps } = survey;
+  if (backSteps > 1 && backSteps > 4 * forwardSteps) {
+    throw new InputError(
+      `${name} line ${(head.find((sample) => sample.dt_s < 0) ?? head[0]).line}: "${time.title}" runs backwards ` +
+        'here and in most rows, so the log is sorted newest first. Sort it by time, oldest first.',
+    );
+  }
+  const { line, stamp } = head[0];
+  const isRounded = !clock && /^[\d.,]+e\+?\d+$/i.test(stamp.trim()) && head[0].time_s > 1e8;
+  if (rows < 10 || backSteps + forwardSteps > (isRounded ? rows / 20 : 0)) return;
+  const cause = isRounded
+    ? `is "${stamp.trim()}": a spreadsheet has rounded it, and the times are lost. Use the original file`
+    : `does not change in ${rows} rows, so no time passes. Export a finer time`;
+  throw new InputError(`${name} line ${line}: "${time.title}" ${cause}, or choose another with --column time=TITLE.`);
+}
+
+export function checkClock(name: string, layout: Layout, survey: Survey): void {
+  const ratio = survey.clockRatio();
+  const { time, clock } = layout;
+  if (time.unitFrom === 'user' || !(ratio > 8 || ratio < 1 / 8)) return;
+  const scale = ratio * time.unit.scale;
+  const unit = unitNames('time').find((one) => Math.abs(findUnit('time', one)!.scale / scale - 1) < 0.2);
+  throw new InputError(
+    `${name}: for each second of "${time.title}", the clock in "${clock!.title}" advances ${ratio.toPrecision(3)} s. ` +
+      `Pass ${unit ? `--unit time=${unit}` : `--column "time=${clock!.title}"`}.`,
+  );
+}

@@ -1,0 +1,96 @@
+// Whether a finished replay can be trusted, and if not, why.
+import { compileCurve, linspace, sum } from '../cells/curve.js';
+import { surfaceOf } from '../cells/reduce/fitted.js';
+import { median } from '../logs/numbers.js';
+import type { Log } from '../logs/open.js';
+import { duration, fixed } from '../report/text.js';
+import type { GaugeOptions, LogGauge } from './gauge.js';
+import type { Totals } from './summary.js';
+
+/** A warning is raised when more than this share of the rows disagree with the model. */
+const MISMATCHED = 0.2;
+/** A physical model's error on a real cell at 25 C, and the least that is expected of any model. */
+const USUAL_ERROR_V = 0.025;
+const ERROR_DOUBLES_K = 25;
+const FAR_ABOVE = 2;
+/** New cells exceed their rating by a few percent, and the estimate of capacity wanders by a few more. */
+const MOST_CAPACITY = 1.15;
+
+const SENSOR_CAUSES = 'a current sensor that is stuck, reads 0 or has lost its sign';
+
+/** The RMS error for one cell that its model may have under this log's load and temperature. */
+function expectedError_V(log: Log, { cell, model, estimator }: GaugeOptions, socs: [number, number]): number {
+  const logged_C = median(log.head.map((sample) => sample.temperature_C));
+  const at_C = Number.isNaN(logged_C) ? (estimator.temperature_C ?? 25) : logged_C;
+  if (cell.kind !== 'fitted') return USUAL_ERROR_V * (1 + Math.max(25 - at_C, 0) / ERROR_DOUBLES_K);
+  const rms = (values: number[]): number => Math.sqrt(sum(values.map((value) => value ** 2)) / values.length) || 0;
+  const load_A = rms(log.head.map((sample) => sample.current_A).filter(Number.isFinite)) / (model.parallel ?? 1);
+  const rest_V = compileCurve(cell.error.rest_V);
+  const [slow_ohm, fast_ohm] = [surfaceOf(cell, cell.error.slow_ohm), surfaceOf(cell, cell.error.fast_ohm)];
+  const error_V = (soc: number): number =>
+    Math.hypot(rest_V(soc), load_A * slow_ohm(soc, at_C), load_A * fast_ohm(soc, at_C));
+  const over = (from: number, to: number): number => rms(linspace(from, to, 21).map(error_V));
+  // A log may keep to a knee, where the error is largest, or pass through one and return.
+  return Math.max(over(0, 1), over(...socs), USUAL_ERROR_V);
+}
+
+function whyNoEstimate(log: Log, { cell }: GaugeOptions, gauge: LogGauge, { rows, flags }: Totals): string {
+  const { current, voltage, cells, minCell } = log.layout.columns;
+  const finding = (title: string, count = 0): string[] =>
+    count > 0 ? [`"${title}" is missing or impossible in ${count} of ${rows} rows`] : [];
+  const findings = [
+    ...finding(current.title, flags.badCurrent?.count),
+    ...finding((cells[0] ?? minCell ?? voltage)!.title, (flags.badVoltage ?? flags.badCell)?.count),
+  ];
+  const typical_V = median(log.head.map((sample) => sample.cells_V[0] ?? sample.voltage_V / gauge.series));
+  const { minVoltage_V, maxVoltage_V } = cell.limits;
+  if (typical_V < minVoltage_V || typical_V > maxVoltage_V) {
+    findings.push(
+      `a cell reads about ${fixed(typical_V, 2)} V, where ${cell.name} has ${minVoltage_V} to ${maxVoltage_V} V`,
+    );
+  }
+  return (
+    `there is no estimate, as no row has both a usable current and a usable voltage${findings.length > 0 ? ': ' : ''}` +
+    `${findings.join('; ')}. Check the columns, their units, --cell, --series and --parallel`
+  );
+}
+
+/** Of the signs that the voltage does not follow the model, the widest. */
+function misfit(log: Log, options: GaugeOptions, gauge: LogGauge, totals: Totals): string | undefined {
+  const { flags, rows, episodes } = totals;
+  const astray = `the voltage does not follow ${options.cell.name}'s model`;
+  const remedy = `Check --cell${gauge.series > 1 ? ' and --series' : ''}, or fit one`;
+  if (((flags.mismatch?.count ?? 0) + (flags.outlier?.count ?? 0)) / rows > MISMATCHED) {
+    return `${astray}, so do not trust the estimates. ${remedy}`;
+  }
+  const error_V = totals.steadyError_V / gauge.series;
+  const expected_V = expectedError_V(log, options, [totals.startSoc, gauge.estimator.soc]);
+  if (error_V > FAR_ABOVE * expected_V) {
+    return (
+      `${astray}: it is off by ${fixed(1000 * error_V, 0)} mV RMS for each cell, where up to ` +
+      `${fixed(1000 * expected_V, 0)} mV is usual, so do not trust the estimates. ${remedy}`
+    );
+  }
+  return (
+    episodes.lasting &&
+    `${astray} for ${duration(episodes.lasting.duration_s)} from line ${episodes.lasting.line}, so do not trust the ` +
+      `estimates there. Likely causes are ${SENSOR_CAUSES}, a wrong temperature, or another cell`
+  );
+}
+
+export function trustWarnings(log: Log, options: GaugeOptions, gauge: LogGauge, totals: Totals): string[] {
+  const { ready, sohCapacity } = gauge.estimator;
+  if (!ready) return [whyNoEstimate(log, options, gauge, totals)];
+  const { burstLine } = totals.episodes;
+  const warnings = [
+    misfit(log, options, gauge, totals),
+    burstLine !== undefined &&
+      `from line ${burstLine} the voltage keeps leaving the model, and SoC was found afresh ` +
+        `${totals.flags.reopened.count} times, so do not trust the estimates there. Likely causes are ` +
+        `${SENSOR_CAUSES}, or a wrong unit of time or current`,
+    sohCapacity > MOST_CAPACITY &&
+      `the capacity comes out at ${fixed(100 * sohCapacity, 0)} % of ${options.cell.name}'s, which no such cell has, ` +
+        "so do not trust the estimates. Check --cell, --series, --parallel and the current's unit",
+  ];
+  return warnings.filter((warning) => typeof warning === 'string');
+}
