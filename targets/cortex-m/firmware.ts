@@ -3,8 +3,10 @@ import { spawn } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import type { Battery } from '../../src/cells/reduce/index.js';
 import { InputError } from '../../src/files/errors.js';
 import { packagePath } from '../../src/files/package.js';
+import type { ModelSpec } from '../../src/runtime/index.js';
 import { decodeFrame, encodeFrame } from '../agent/codec.js';
 import { DUKTAPE_SOURCES } from '../duktape/host.js';
 import { buildOnce, requireFile, requireTool, runTool } from '../toolchain.js';
@@ -15,6 +17,11 @@ const PACKAGES = 'gcc-arm-none-eabi libnewlib-arm-none-eabi duktape-dev qemu-sys
 const SCRIPT_ADDRESS = '0x40000';
 const TRIAL_MS = 60_000;
 const ENGINE = join(DUKTAPE_SOURCES, 'duktape.c');
+
+const LARGE_MODELS: Partial<Record<ModelSpec['kind'], string>> = {
+  fitted: 'A fitted cell',
+  zoned: 'A cell with several zones or materials',
+};
 
 const own = (file: string): string => packagePath('targets', file);
 const CONFIGURATION = ['-I', DUKTAPE_SOURCES, '-I', own('duktape'), '-include', own('cortex-m/config.h')];
@@ -92,12 +99,25 @@ async function trialFault(scriptPath: string): Promise<string | undefined> {
   }
 }
 
+function innermostKind(model: ModelSpec): ModelSpec['kind'] {
+  return 'inner' in model ? innermostKind(model.inner) : 'member' in model ? innermostKind(model.member) : model.kind;
+}
+
+/** What makes a battery too large for the RAM, with the remedies that apply to it. */
+export function memoryAdvice({ cell, pack }: Battery): string {
+  const kind = innermostKind(cell.model);
+  const cause = pack && kind !== 'fitted' ? 'A pack' : LARGE_MODELS[kind];
+  return (
+    `${cause ?? 'This model'} needs more RAM than the firmware has, which is 128 KB as supplied. ` +
+    `For a larger board, raise RAM in ${own('cortex-m/memory.ld')}. ` +
+    'In 128 KB, a single physical cell such as lg-m50 fits with the default model.'
+  );
+}
+
 /** An agent's script for flashing. Only running it shows whether it fits in RAM, so it is tried on the emulator. */
-export async function scriptImage(scriptPath: string): Promise<Buffer> {
+export async function scriptImage(scriptPath: string, battery: Battery): Promise<Buffer> {
   const fault = await trialFault(scriptPath);
   if (fault === undefined) return compileImage(scriptPath);
-  throw new InputError(
-    `The script does not start on the emulated Cortex-M4 (${fault}). Bundle one cell with one zone, ` +
-      'or for a board with more than 128 KB raise RAM in targets/cortex-m/memory.ld.',
-  );
+  const advice = /memory|alloc/.test(fault) ? memoryAdvice(battery) : 'Check any change made in targets/cortex-m.';
+  throw new InputError(`The script does not start on the emulated Cortex-M4 (${fault}). ${advice}`);
 }

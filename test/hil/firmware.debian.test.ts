@@ -37,6 +37,11 @@ test('a bundled image, flashed and reached through a serial line, gives what Nod
   expect(serial.verdict.figures.leastFinalSoc).toBeCloseTo(node.verdict.figures.leastFinalSoc, 9);
 });
 
+test('a fitted cell that does not fit is named as the cause', () => {
+  const { stderr } = run(['bundle', '--cell', 'a123-lfp', '--target', 'cortex-m4', '--out', 'fitted.bin']);
+  expect(stderr).toMatch(/A fitted cell needs more RAM.*128 KB/);
+});
+
 test('a script too large for the RAM is refused by bundle, and named as the cause by the bench', async () => {
   const { status, stderr } = bundle('zoned.bin', '--zones', '4');
   expect([status, existsSync(path('zoned.bin'))]).toEqual([2, false]);

@@ -14,7 +14,7 @@ async function firmwareScript(battery: Battery): Promise<Buffer> {
   const path = scratchPath('agent.js');
   writeFileSync(path, await duktapeScript(battery, 'cortex-m4', 'instructions'));
   note(`The firmware that runs it: ${await buildFirmware()}`);
-  return scriptImage(path);
+  return scriptImage(path, battery);
 }
 
 const TARGETS = { es5: bundleEs5, ovms: ovmsPlugin, agent: agentBundle, 'cortex-m4': firmwareScript };
