@@ -8,7 +8,7 @@ import type { Connect } from '../devices/index.js';
 import { Device, type Estimate, type Hello, type Limits, type Reading, type Stats } from '../link/device.js';
 import { DeviceFault, DeviceLost } from '../link/link.js';
 import type { TrueLimit } from '../p2d/control.js';
-import type { Scenario } from '../scenarios/schema.js';
+import type { Fault, Scenario } from '../scenarios/schema.js';
 import type { Setup } from './prepare.js';
 import { PlantStopped, type PowerCycle, type Reference, type Truth } from './reference.js';
 import { Sensors } from './sensors.js';
@@ -28,10 +28,20 @@ export interface Probe {
   true: TrueLimit;
 }
 
+/** A reply to LIMITS, after the sample of `moment`. */
+export interface Asked {
+  moment: Moment;
+  limits: Limits;
+  /** Whether it is for the horizon of that sample's own limits. */
+  isRepeat: boolean;
+}
+
 /** All that happened in a run, however it ended. */
 export interface RunRecord {
   scenario: Scenario;
+  /** The plant's cell, and what the device was given. */
   cell: Cell;
+  battery: Battery;
   /** Where the truth came from. */
   origin: string;
   hello?: Hello;
@@ -39,6 +49,9 @@ export interface RunRecord {
   /** Every moment of the plant, those that the device never saw included. */
   truths: Truth[];
   probes: Probe[];
+  asked: Asked[];
+  /** The sensor faults that struck a sample. */
+  struck: Set<Fault>;
   /** The device's figures once it has warmed up, and at the end. */
   stats: Stats[];
   retries: number;
@@ -59,6 +72,9 @@ export interface RunOptions {
 const NO_POWER: Limits = { discharge_A: 0, charge_A: 0, discharge_W: 0, charge_W: 0 };
 /** The heap is first read after this many samples, when the engine has made all that it keeps. */
 const WARM_SAMPLES = 60;
+/** Probes judge LIMITS while a charger obeys STEP, so the two are compared this often. */
+const COMPARE_SAMPLES = 13;
+const USUAL_HORIZON_S = 10;
 
 class Run {
   private readonly sensors: Sensors;
@@ -70,13 +86,13 @@ class Run {
 
   constructor(
     private readonly record: RunRecord,
-    private readonly battery: Battery,
     private readonly reference: Reference,
     private readonly device: Device,
     private readonly speed: number | undefined,
   ) {
-    const { scenario } = record;
+    const { scenario, battery } = record;
     this.sensors = new Sensors(scenario.sensors ?? {}, battery.pack?.readings ?? 'pack');
+    record.struck = this.sensors.struck;
     this.nextProbe_s = scenario.probes?.every_s ?? Infinity;
     if (speed) record.missedDeadlines = 0;
   }
@@ -111,7 +127,7 @@ class Run {
 
   private async sample(truth: Truth): Promise<void> {
     const { record, device, speed } = this;
-    const { horizon_s = 10, interval_s = 1 } = record.scenario;
+    const { horizon_s = USUAL_HORIZON_S, interval_s = 1 } = record.scenario;
     record.truths.push(truth);
     const reading = this.sensors.read(truth);
     if (!reading) return;
@@ -125,7 +141,15 @@ class Run {
     this.limits = [this.limits[1], estimate];
     if (record.moments.push({ truth, reading, estimate, latency_ms }) === WARM_SAMPLES)
       record.stats.push(await device.stats());
+    if (record.moments.length % COMPARE_SAMPLES === 0) await this.askLimits(horizon_s);
     if (truth.time_s >= this.nextProbe_s) await this.probe(truth.time_s);
+  }
+
+  private async askLimits(horizon_s: number): Promise<Limits> {
+    const { scenario, moments, asked } = this.record;
+    const limits = await this.device.limits(horizon_s);
+    asked.push({ moment: moments.at(-1)!, limits, isRepeat: horizon_s === (scenario.horizon_s ?? USUAL_HORIZON_S) });
+    return limits;
   }
 
   /** If the bench itself is behind, the clock is moved: only the device's lateness is counted. */
@@ -137,12 +161,12 @@ class Run {
 
   private async probe(time_s: number): Promise<void> {
     const { scenario, probes } = this.record;
-    const { cell, pack } = this.battery;
+    const { cell, pack } = this.record.battery;
     const { every_s } = scenario.probes!;
     // Probes that fell due while the device was off are not made up.
     this.nextProbe_s = every_s * (Math.floor(time_s / every_s) + 1);
     for (const horizon_s of new Set(scenario.probes!.horizons_s)) {
-      const promised = await this.device.limits(horizon_s);
+      const promised = await this.askLimits(horizon_s);
       for (const [direction, sign, rating] of [
         ['discharge', 1, 'maxDischarge_A'],
         ['charge', -1, 'maxCharge_A'],
@@ -174,10 +198,13 @@ export async function runScenario(setup: Setup, options: RunOptions): Promise<Ru
   const record: RunRecord = {
     scenario,
     cell: plantCell,
+    battery,
     origin: reference.origin,
     moments: [],
     truths: [],
     probes: [],
+    asked: [],
+    struck: new Set(),
     stats: [],
     retries: 0,
   };
@@ -185,7 +212,7 @@ export async function runScenario(setup: Setup, options: RunOptions): Promise<Ru
   try {
     device = await Device.greet(await options.connect(battery), options.timeout_ms);
     checkIdentity(scenario, battery, (record.hello = device.hello));
-    await new Run(record, battery, reference, device, options.speed).run();
+    await new Run(record, reference, device, options.speed).run();
     if (comparison) record.compared = [...comparison.moments(() => NO_POWER)].filter((moment) => 'soc' in moment);
   } catch (error) {
     if (!(error instanceof DeviceFault || error instanceof PlantStopped)) throw error;

@@ -10,6 +10,8 @@ const WANDER_PERIOD_S = 47;
 
 /** Turns the truth into what a device would read. */
 export class Sensors {
+  /** The faults that have struck so far. */
+  readonly struck = new Set<Fault>();
   private readonly random: Random;
   private readonly lastRead = new Map<string, number>();
   private before: Truth | undefined;
@@ -50,10 +52,12 @@ export class Sensors {
   }
 
   private strikingFault(channel: ChannelName | undefined, time_s: number, cell?: number): Fault | undefined {
-    return this.spec.faults?.find(({ from_s = 0, duration_s = Infinity, share = 1, ...fault }) => {
+    const striking = this.spec.faults?.find(({ from_s = 0, duration_s = Infinity, share = 1, ...fault }) => {
       const isAimed = fault.channel === channel && fault.cell === cell;
       return isAimed && time_s >= from_s && time_s < from_s + duration_s && this.random.uniform() < share;
     });
+    if (striking) this.struck.add(striking);
+    return striking;
   }
 
   private sense(name: ChannelName, value: number, time_s: number, cell?: number): number {

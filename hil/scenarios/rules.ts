@@ -9,13 +9,23 @@ type Rule = [isBroken: unknown, message: string];
 
 const obeys = (steps?: Step[]): boolean => writtenSteps(steps).some((step) => 'obey' in step && step.obey);
 
-function longest_s(steps: Step[] = []): number {
+function total_s(steps: Step[] = [], leaf_s: (step: Step) => number): number {
   const own_s = (step: Step): number =>
-    step.do === 'repeat' ? step.times * longest_s(step.steps) : 'duration_s' in step ? step.duration_s : 0;
-  return steps.reduce((total_s, step) => total_s + own_s(step), 0);
+    step.do === 'repeat' ? step.times * total_s(step.steps, leaf_s) : leaf_s(step);
+  return steps.reduce((sum_s, step) => sum_s + own_s(step), 0);
 }
 
-function faultRules({ kind, channel, value, cell }: Fault, index: number, { pack }: Scenario): Rule[] {
+/** The longest time for which steps can give samples. */
+const longest_s = (steps?: Step[]): number => total_s(steps, (step) => ('duration_s' in step ? step.duration_s : 0));
+
+/** The latest that a run can end. A recording's end is not known until it is read. */
+function latestEnd_s({ steps }: Scenario): number {
+  return steps ? longest_s(steps) + total_s(steps, (step) => ('off_s' in step ? step.off_s : 0)) : Infinity;
+}
+
+function faultRules({ kind, channel, value, cell, from_s = 0 }: Fault, index: number, scenario: Scenario): Rule[] {
+  const { pack } = scenario;
+  const end_s = latestEnd_s(scenario);
   const place = `sensors.faults[${index}]`;
   const measured = pack?.readings === 'pack' || (pack?.series ?? 1) === 1 ? 0 : pack!.series!;
   return [
@@ -23,6 +33,7 @@ function faultRules({ kind, channel, value, cell }: Fault, index: number, { pack
     [kind === 'spike' && value === undefined, `${place}: a spike needs a value. Add one`],
     [cell && channel !== 'voltage_V', `${place}.cell: only a voltage belongs to one cell. Set channel to voltage_V`],
     [cell && cell > measured, `${place}.cell: the device reads ${measured} cell voltages. Name one, or remove the key`],
+    [from_s > end_s, `${place}.from_s: ${from_s} s is after the steps end, at ${end_s} s. Lower it, or lengthen them`],
   ];
 }
 
@@ -43,6 +54,10 @@ export function contradictionIn(scenario: Scenario): string | undefined {
     [
       !probes && (pass.mostPower ?? pass.leastMeanPower) !== undefined,
       'pass: power limits are judged at probes. Add probes',
+    ],
+    [
+      probes && probes.every_s > latestEnd_s(scenario),
+      `probes.every_s: the steps end at ${latestEnd_s(scenario)} s, before the first probe. Lower it, or lengthen them`,
     ],
     [
       !obeys(steps) && (pass.leastAnode_mV ?? pass.overshoot_mV ?? pass.leastObeyed_Ah) !== undefined,

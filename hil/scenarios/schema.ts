@@ -2,13 +2,21 @@
 import { z } from 'zod';
 import { SENSORS } from '../../src/cells/reduce/index.js';
 import { DIFFUSION_MODELS } from '../../src/cells/reduce/modes.js';
-import { fraction, positive } from '../../src/cells/schema.js';
+import { positive } from '../../src/cells/schema.js';
 import { ROLES } from '../../src/logs/dialects.js';
 
 export const SCENARIO_VERSION = 1;
 
+/** A percentage typed for a share would make a limit that nothing can fail. */
+function share(least: number, most: number) {
+  const error = ({ input }: { input?: unknown }): string =>
+    `expected a share from ${least} to ${most}, found ${input}. Write 0.95 for 95 %.`;
+  return z.number().refine((value) => value >= least && value <= most, { error });
+}
+
 const size = z.number().min(0);
-const loss = z.number().min(0).max(0.9);
+const fraction = share(0, 1);
+const loss = share(0, 0.9);
 const celsius = z.number().min(-60).max(150);
 const duration = positive.max(400 * 86400);
 
@@ -78,7 +86,8 @@ const steps = z.array(z.discriminatedUnion('do', [...leafStep, repeat], { error 
 const channel = z.strictObject({
   noise: size.optional(),
   offset: z.number().optional(),
-  gain: z.number().optional(),
+  /** -2 is a sensor wired backwards. */
+  gain: share(-2, 0.5).optional(),
   quantum: positive.optional(),
   deadBand: size.optional(),
   /** A slow sine of this amplitude. */
@@ -106,17 +115,18 @@ const pass = z.strictObject({
   leastFinalSoc: fraction.optional(),
   cellRms_points: size.optional(),
   coverage: fraction.optional(),
+  meanBand_points: size.optional(),
   finalBand_points: size.optional(),
   leastWidestBand_points: size.optional(),
   convergence_s: size.optional(),
   voltageRms_mV: size.optional(),
   anodeRms_mV: size.optional(),
-  mostPower: positive.optional(),
-  leastMeanPower: size.optional(),
+  mostPower: share(0, 2).optional(),
+  leastMeanPower: fraction.optional(),
   leastObeyed_Ah: size.optional(),
   leastAnode_mV: z.number().optional(),
   overshoot_mV: size.optional(),
-  limitReversal: size.optional(),
+  limitReversal: fraction.optional(),
   latency_ms: positive.optional(),
   missedDeadlines: size.optional(),
   heapGrowth_B: size.optional(),
@@ -158,7 +168,7 @@ export const scenarioSchema = z.strictObject({
     temperature_C: celsius.optional(),
     thermal: z.boolean().optional(),
     ...ageing,
-    cells: z.array(z.strictObject({ soc: fraction.optional(), size: positive.optional(), ...ageing })).optional(),
+    cells: z.array(z.strictObject({ soc: fraction.optional(), size: share(0.1, 10).optional(), ...ageing })).optional(),
     recording: z.string().optional(),
     reading: reading.optional(),
     socColumn: z.string().optional(),

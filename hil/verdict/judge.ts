@@ -2,6 +2,8 @@ import type { Hello, Stats } from '../link/device.js';
 import type { RunRecord } from '../run/run.js';
 import { diagnoseSoc } from './diagnose.js';
 import { measure, oneC_A, probeRatios, settle_s, type Figures } from './measure.js';
+import { unsoundReplies, type Finding } from './replies.js';
+import { untriedParts, usualBand_points } from './standing.js';
 
 export interface Check {
   key: string;
@@ -37,6 +39,7 @@ const RULES: Record<keyof Figures, Rule> = {
   leastFinalSoc: ['SoC at the end', 'at least', '%', 100],
   cellRms_points: ["worst cell's SoC error, RMS", 'at most', 'points'],
   coverage: ['truth inside the band', 'at least', '%', 100],
+  meanBand_points: ['band, mean', 'at most', 'points'],
   finalBand_points: ['band at the end', 'at most', 'points'],
   leastWidestBand_points: ['band at its widest', 'at least', 'points'],
   convergence_s: ['time to stay within 2 points', 'at most', 's'],
@@ -53,8 +56,12 @@ const RULES: Record<keyof Figures, Rule> = {
   heapGrowth_B: ['heap growth', 'at most', 'bytes'],
 };
 
-function causeOf(key: keyof Figures, record: RunRecord): string | undefined {
+function causeOf(key: keyof Figures, value: number, record: RunRecord): string | undefined {
   if (/soc|coverage|convergence|cellRms|voltageRms/i.test(key)) return diagnoseSoc(record);
+  if (key === 'meanBand_points' && value > 0) {
+    const band = `its band is too wide to be of use: ${value.toFixed(0)} points either way, on average`;
+    return `${band}. If this run cannot show the SoC any better, raise pass.meanBand_points`;
+  }
   if (key !== 'mostPower' || record.probes.length === 0) return undefined;
   const ratio = (probe: RunRecord['probes'][number]): number => probeRatios(probe, oneC_A(record)).most;
   const [{ direction, horizon_s, time_s, promised, true: truth }] = record.probes.toSorted(
@@ -82,7 +89,7 @@ function checkOf(key: keyof Figures, limit: number, value: number, record: RunRe
   const result = isSkipped ? 'skipped' : (bound === 'at most' ? value <= limit : value >= limit) ? 'pass' : 'FAIL';
   const cause =
     result === 'FAIL'
-      ? (causeOf(key, record) ?? (Number.isNaN(value) ? absenceOf(key, record) : undefined))
+      ? (causeOf(key, value, record) ?? (Number.isNaN(value) ? absenceOf(key, record) : undefined))
       : undefined;
   return {
     key,
@@ -95,6 +102,32 @@ function checkOf(key: keyof Figures, limit: number, value: number, record: RunRe
   };
 }
 
+function failureOf({ key, label, count, cause }: Finding): Check {
+  return { key, label, value: count, unit: '', limit: 'at most 0', result: 'FAIL', cause };
+}
+
+/** The checks that hold for every scenario. They are listed only when they fail. */
+function standingFailures(record: RunRecord, figures: Figures, own: Check[]): Check[] {
+  const failures = [...unsoundReplies(record), ...untriedParts(record)].map(failureOf);
+  const band_points = usualBand_points(record.cell);
+  if (record.scenario.pass.meanBand_points === undefined && figures.meanBand_points > band_points)
+    failures.push(checkOf('meanBand_points', band_points, figures.meanBand_points, record));
+  if (own.every((check) => check.result === 'skipped')) {
+    const needs = own.map(({ key }) => (key === 'heapGrowth_B' ? 'a device that meters its heap' : '--realtime'));
+    const cause = `every check was skipped, so nothing was judged. Use ${needs.join(' or ')}, or add another limit`;
+    failures.push({
+      key: 'judged',
+      label: 'checks made',
+      value: 0,
+      unit: '',
+      limit: 'at least 1',
+      result: 'FAIL',
+      cause,
+    });
+  }
+  return failures;
+}
+
 export function judge(record: RunRecord): Verdict {
   const { scenario, fault } = record;
   const figures = measure(record);
@@ -102,6 +135,7 @@ export function judge(record: RunRecord): Verdict {
     const limit = scenario.pass[key];
     return limit === undefined ? [] : checkOf(key, limit, figures[key], record);
   });
+  checks.push(...standingFailures(record, figures, checks));
   const duration_s = record.truths.at(-1)?.time_s ?? 0;
   if (fault)
     checks.unshift({

@@ -43,6 +43,7 @@ export function measure(record: RunRecord) {
   // A device that gives no SoC is as wrong as it can be.
   for (const { estimate, truth } of settled)
     score.add(Number.isNaN(estimate.soc) ? truth.soc + 1 : estimate.soc, estimate.socSigma || 0, truth.soc);
+  const sigmas = settled.flatMap(({ estimate: { soc, socSigma } }) => (Number.isNaN(soc + socSigma) ? [] : socSigma));
   const last = moments.at(-1);
   const lastAstray = moments.findLastIndex((moment) => !(Math.abs(socError(moment)) < CONVERGED));
   const ratios = (direction?: Probe['direction']) =>
@@ -69,6 +70,7 @@ export function measure(record: RunRecord) {
       100 *
       most((last?.estimate.cellSoc ?? []).map((_, cell) => rms(settled.map((moment) => cellError(moment, cell))))),
     coverage,
+    meanBand_points: 300 * mean(sigmas),
     finalBand_points: 300 * (last?.estimate.socSigma ?? NaN),
     leastWidestBand_points: 300 * most(settled.map(({ estimate }) => estimate.socSigma)),
     convergence_s: moments[lastAstray + 1]?.truth.time_s ?? NaN,

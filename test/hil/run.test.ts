@@ -117,6 +117,9 @@ describe('in real time', () => {
   test('a prompt device misses none, and in lock-step there are none to judge', async () => {
     const slow = scenario({ interval_s: 60, steps: [rest(0.05)], pass: { missedDeadlines: 0 } });
     expect((await bench(slow, { speed: 1 })).verdict.checks).toMatchObject([{ value: 0, result: 'pass' }]);
-    expect((await bench(slow)).verdict.checks).toMatchObject([{ result: 'skipped' }]);
+    expect((await bench(slow)).verdict.checks).toMatchObject([
+      { result: 'skipped' },
+      { key: 'judged', result: 'FAIL' },
+    ]);
   });
 });
