@@ -6,6 +6,7 @@ import { DIFFUSION_MODELS } from '../src/cells/reduce/modes.js';
 import { InputError, messageOf } from '../src/files/errors.js';
 import { createGauge } from '../src/runtime/index.js';
 import { sampleReader, type Fields, type LiveSample } from './fields.js';
+import type { Source } from './input-faults.js';
 import { createSession, type Session } from './session.js';
 
 const size = z.number().min(0);
@@ -36,15 +37,28 @@ export type BatterySettings = z.infer<typeof batterySchema>;
 export const savedSchema = z.object({ snapshot: z.string(), time_s: z.number().nullable() });
 export type Saved = z.infer<typeof savedSchema>;
 
+function helpFor({ current, voltage, temperature, cells, time }: Fields) {
+  const standIn = 'For a battery with no sensor, set a stand-in temperature (temperature_C)';
+  return {
+    current: { name: current!.name, remedy: "Check the field's unit, the sensor, and the number of cells in parallel" },
+    voltage: { name: voltage!.name, remedy: "Check the field's unit, the sensor, and the number of cells in series" },
+    temperature: { name: temperature!.name, remedy: `Check the field's name and unit, and the sensor. ${standIn}` },
+    cells: { name: cells!.name, remedy: "Check the field's unit, and the sense wires" },
+    time: { name: time?.name ?? 'time of arrival', remedy: "Check the field's unit, and the sender's clock" },
+  };
+}
+
 /** A kind of battery. Its cell is reduced once, however many batteries there are. */
 export class BatteryKind {
   readonly read: (message: unknown) => LiveSample | string;
+  private readonly help: ReturnType<typeof helpFor>;
 
   private constructor(
     private readonly battery: Battery,
     private readonly settings: BatterySettings,
     private readonly fields: Fields,
   ) {
+    this.help = helpFor(fields);
     const { gauge } = this.open();
     this.read = sampleReader(fields, 'cellSoc' in gauge ? gauge.cellSoc.length : 0);
   }
@@ -58,10 +72,16 @@ export class BatteryKind {
     }
   }
 
-  /** `refused` hears why a saved state could not be used. The battery then starts afresh. */
-  open(saved?: Saved, refused?: (reason: string) => void): Session {
+  /**
+   * `refused` hears why a saved state could not be used. The battery then starts afresh.
+   * `warn` hears of each lasting fault of the input, once.
+   */
+  open(saved?: Saved, refused?: (reason: string) => void, warn: Source['warn'] = () => {}): Session {
+    const { temperature_C, maxDischarge_A, maxCharge_A, offsetSigma_A, voltageSigma_V } = this.settings;
+    const options = { temperature_C, maxDischarge_A, maxCharge_A, offsetSigma_A, voltageSigma_V };
     const { horizon_s, stale_s } = this.settings;
-    const session = createSession(createGauge(this.battery, this.settings), horizon_s, stale_s);
+    const source = { ...this.help, standIn_C: temperature_C, warn };
+    const session = createSession(createGauge(this.battery, options), horizon_s, stale_s, source);
     try {
       if (saved) session.gauge.restore(saved.snapshot);
       session.lastTime_s = (saved?.time_s ?? NaN) - this.clockOrigin_s();
@@ -73,7 +93,8 @@ export class BatteryKind {
 
   /** Returns the sample with the time under which to store it. */
   feed(session: Session, sample: LiveSample): LiveSample {
-    this.take(session, sample, now_s(), sample.time_s ?? now_s());
+    const arrival_s = now_s();
+    this.take(session, sample, arrival_s, sample.time_s ?? arrival_s);
     return { ...sample, time_s: session.lastTime_s + this.clockOrigin_s() };
   }
 
@@ -88,8 +109,7 @@ export class BatteryKind {
   }
 
   private take(session: Session, sample: LiveSample, arrival_s: number, time_s: number): void {
-    const { current_A, voltage_V, temperature_C: read_C, cells_V } = sample;
-    const temperature_C = Number.isNaN(read_C) ? (this.settings.temperature_C ?? NaN) : read_C;
+    const { current_A, voltage_V, temperature_C, cells_V } = sample;
     session.sample(arrival_s, time_s, current_A, voltage_V, temperature_C, cells_V);
   }
 

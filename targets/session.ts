@@ -1,6 +1,7 @@
 // What every gateway host needs around an estimator: elapsed time, staleness, and one form of report.
 // It runs on OVMS too, so it keeps to ES5's library.
 import { Flag, type Gauge, type Pack } from '../src/runtime/index.js';
+import { InputFaults, type Source } from './input-faults.js';
 
 export type SessionState = 'waiting' | 'ok' | 'stale';
 
@@ -8,6 +9,8 @@ export type SessionState = 'waiting' | 'ok' | 'stale';
 export interface Report {
   state: SessionState;
   status: number;
+  /** Lasting faults of the input, each with its field, the value seen and the remedy. */
+  faults: string[];
   soc: number | null;
   soc_sigma: number | null;
   discharge_limit_A: number;
@@ -27,7 +30,7 @@ export interface Session {
   gauge: Gauge;
   /** The time of the last sample, on the clock that stamps them. A host may save it, and set it on restoring. */
   lastTime_s: number;
-  /** `now_s` is the host's own clock, and `time_s` the sample's. */
+  /** `now_s` is the host's own clock, or NaN for a stored sample. `time_s` is the sample's. */
   sample(
     now_s: number,
     time_s: number,
@@ -42,20 +45,39 @@ export interface Session {
 
 const UNUSABLE = Flag.notReady | Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage | Flag.outlier;
 
-/** The input is stale once no sample has been usable for `stale_s`. */
-export function createSession(gauge: Gauge, horizon_s: number, stale_s: number): Session {
+/** The input is stale once no sample has been both usable and new for `stale_s`. */
+export function createSession(gauge: Gauge, horizon_s: number, stale_s: number, source: Source): Session {
+  const pack = gauge as Pack;
+  const cellCount = pack.cellSoc ? pack.cellSoc.length : 0;
+  const faults = new InputFaults(source, stale_s);
   let good_s = NaN;
+  let arrival_s = NaN;
   let beforeStepBack_s = NaN;
+  let hasSensor = false;
   const session: Session = {
     gauge,
     lastTime_s: NaN,
-    sample(now_s, time_s, current_A, voltage_V, temperature_C, cells_V) {
+    sample(now_s, time_s, current_A, voltage_V, read_C, cells_V) {
       // A time that steps back and then returns was a late sample, and the time since it has been counted already.
       const from_s = time_s >= beforeStepBack_s ? beforeStepBack_s : session.lastTime_s;
       const dt_s = from_s === from_s ? time_s - from_s : 0;
       beforeStepBack_s = dt_s < 0 ? from_s : NaN;
       session.lastTime_s = time_s;
-      if (!(gauge.step(dt_s, current_A, voltage_V, temperature_C, cells_V) & UNUSABLE)) good_s = now_s;
+      // The stand-in must not replace a sensor that has failed: its last word may have been of frost.
+      hasSensor = hasSensor || read_C === read_C;
+      const temperature_C = hasSensor ? read_C : (source.standIn_C ?? NaN);
+      const isFirst = arrival_s !== arrival_s;
+      // A restored state that knows the cells apart bridges the wait for their voltages.
+      if (isFirst && pack.socMax > pack.socMin) faults.mostCells.hasBeenGood = faults.anyCell.hasBeenGood = true;
+      const status = gauge.step(dt_s, current_A, voltage_V, temperature_C, cells_V);
+      if (now_s !== now_s) return;
+
+      // A frozen source repeats a good sample for ever.
+      if (!(status & UNUSABLE) && (dt_s > 0 || good_s !== good_s)) good_s = now_s;
+      faults.watchReadings(status, dt_s, current_A, voltage_V, temperature_C);
+      if (cellCount > 0) faults.watchCells(status, dt_s, cellCount, cells_V);
+      if (!isFirst) faults.watchTime(time_s, dt_s, now_s - arrival_s);
+      arrival_s = now_s;
     },
     state: (now_s) => (good_s !== good_s ? 'waiting' : now_s - good_s > stale_s ? 'stale' : 'ok'),
     report(now_s) {
@@ -63,26 +85,31 @@ export function createSession(gauge: Gauge, horizon_s: number, stale_s: number):
       const known = (value: number): number | null =>
         state === 'ok' && value === value ? Math.round(1e5 * value) / 1e5 : null;
       const limits = gauge.powerLimits(state === 'ok' ? horizon_s : NaN);
+      // The limits are the weakest cell's, and charging a frozen cell plates it.
+      const mayDischarge = !faults.mostCells.text;
+      const mayCharge = mayDischarge && !faults.temperature.text;
+      const limit = (value: number, isAllowed: boolean): number => (isAllowed && known(value)) || 0;
       const health = gauge.health();
       const report: Report = {
         state,
         status: gauge.status,
+        faults: faults.texts(),
         soc: known(gauge.soc),
         soc_sigma: known(gauge.socSigma),
-        discharge_limit_A: known(limits.discharge_A) || 0,
-        charge_limit_A: known(limits.charge_A) || 0,
-        discharge_limit_W: known(limits.discharge_W) || 0,
-        charge_limit_W: known(limits.charge_W) || 0,
+        discharge_limit_A: limit(limits.discharge_A, mayDischarge),
+        charge_limit_A: limit(limits.charge_A, mayCharge),
+        discharge_limit_W: limit(limits.discharge_W, mayDischarge),
+        charge_limit_W: limit(limits.charge_W, mayCharge),
         soh_capacity: health.capacityLearned ? known(gauge.sohCapacity) : null,
         soh_resistance: health.resistanceLearned ? known(gauge.sohResistance) : null,
       };
-      const pack = gauge as Pack;
       if (pack.cellSoc) {
         // From the pack's voltage alone, nothing is known of single cells.
-        report.soc_min = pack.cellSoc.length > 0 ? known(pack.socMin) : null;
-        report.soc_max = pack.cellSoc.length > 0 ? known(pack.socMax) : null;
-        report.usable_soc = known(pack.usableSoc);
-        report.energy_Wh = known(pack.energy_Wh);
+        const isEveryCellKnown = cellCount > 0 && !faults.mostCells.text && !faults.anyCell.text;
+        report.soc_min = isEveryCellKnown ? known(pack.socMin) : null;
+        report.soc_max = isEveryCellKnown ? known(pack.socMax) : null;
+        report.usable_soc = faults.mostCells.text ? null : known(pack.usableSoc);
+        report.energy_Wh = faults.mostCells.text ? null : known(pack.energy_Wh);
       }
       return report;
     },

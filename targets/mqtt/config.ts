@@ -83,15 +83,24 @@ function checkColumns({ input, fields, battery }: GatewayConfig, path: string): 
   if (missing) throw new InputError(`${place}: none is named "${missing}". Use the same names as in fields.`);
 }
 
+/** Otherwise the cells would be ignored, and the limits would not protect the weakest. */
+function checkCellsAreRead({ series = 1, readings }: GatewayConfig['battery'], path: string): void {
+  const place = `${path}: fields.cells: it would not be read`;
+  if (readings === 'pack')
+    throw new InputError(`${place}. Set battery.readings to "cells" or "extremes", or remove fields.cells.`);
+  if (series === 1) throw new InputError(`${place} for one cell. Set battery.series, or remove fields.cells.`);
+}
+
 /** Files that it names are found from its own folder. */
 export async function loadConfig(path: string): Promise<GatewayConfig> {
   const data = await readJson(path);
   checkVersion(data, CONFIG_VERSION, path);
   const config = validate(configSchema, data, path);
   const near = (file: string): string => resolve(dirname(path), file);
-  const { broker, battery } = config;
+  const { broker, battery, input } = config;
   if (existsSync(near(battery.cell))) battery.cell = near(battery.cell);
   config.stateFile = near(config.stateFile);
+  if (input.serial) input.serial.path = near(input.serial.path);
   for (const key of ['caFile', 'certFile', 'keyFile'] as const) broker[key] &&= near(broker[key]);
   if ((broker.caFile ?? broker.certFile) && !/^(mqtts|wss):/.test(broker.url)) {
     throw new InputError(
@@ -101,5 +110,7 @@ export async function loadConfig(path: string): Promise<GatewayConfig> {
   if (!broker.certFile !== !broker.keyFile)
     throw new InputError(`${path}: broker: certFile and keyFile go together. Give both or neither.`);
   checkColumns(config, path);
+  // The parsed configuration has this field by default.
+  if ((data as GatewayConfig).fields.cells) checkCellsAreRead(battery, path);
   return config;
 }

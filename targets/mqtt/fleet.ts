@@ -58,7 +58,7 @@ export class Fleet {
     const name = typeof given === 'string' || typeof given === 'number' ? String(given) : '';
     if (!NAME.test(name)) return this.drop('badName', "the battery's name is not 1 to 64 letters, digits or _ . : @ -");
     const sample = this.kind.read(message);
-    if (typeof sample === 'string') return this.drop('noSample', sample);
+    if (typeof sample === 'string') return this.drop('noSample', `${sample}. Check the names under "fields"`);
     if (!this.batteries.has(name) && this.size >= maxBatteries)
       return this.drop('tooManyBatteries', `maxBatteries is ${maxBatteries}`);
     this.journal.append(name, this.kind.feed(this.sessionOf(name), sample));
@@ -95,7 +95,7 @@ export class Fleet {
     const store = readStore(stateFile, this.log);
     for (const [name, saved] of store?.batteries ?? []) {
       const refused = (reason: string): void => void refusals.push(`${name}: ${reason}`);
-      if (NAME.test(name)) this.batteries.set(name, { session: this.kind.open(saved, refused) });
+      if (NAME.test(name)) this.batteries.set(name, { session: this.open(name, saved, refused) });
     }
     for (const [name, sample] of this.journal.read(store?.id))
       if (NAME.test(name)) this.kind.catchUp(this.sessionOf(name), sample);
@@ -104,8 +104,12 @@ export class Fleet {
     this.log(`${stateFile}: ${refusals[0]}. ${outcome}; the old file is kept as ${keepRefused(stateFile)}.`);
   }
 
+  private open(name: string, saved?: Saved, refused?: (reason: string) => void): Session {
+    return this.kind.open(saved, refused, (fault) => this.log(`${name}: ${fault}`));
+  }
+
   private sessionOf(name: string): Session {
-    if (!this.batteries.has(name)) this.batteries.set(name, { session: this.kind.open() });
+    if (!this.batteries.has(name)) this.batteries.set(name, { session: this.open(name) });
     return this.batteries.get(name)!.session;
   }
 

@@ -18,16 +18,14 @@ export interface Host {
 
 const SAVE_MS = 60_000;
 const WATCH_MS = 500;
+const NUMBERS = ['series', 'parallel', 'maxDischarge_A', 'maxCharge_A', 'temperature_C', 'horizon_s', 'stale_s'];
 
 function settingsOf(form: Form) {
   const number = (key: string): number | undefined =>
     String(form[key] ?? '').trim() === '' ? undefined : Number(form[key]);
   const field = (key: string) =>
     form[`${key}Field`] ? { name: form[`${key}Field`], unit: form[`${key}Unit`] || undefined } : undefined;
-  const numbers = ['series', 'parallel', 'maxDischarge_A', 'maxCharge_A', 'horizon_s', 'stale_s'].map((key) => [
-    key,
-    number(key),
-  ]);
+  const numbers = NUMBERS.map((key) => [key, number(key)]);
   const fields = ['current', 'voltage', 'temperature', 'cells', 'time'].map((key) => [key, field(key)]);
   return [
     validate(batterySchema, { cell: form.cell, readings: form.readings, ...Object.fromEntries(numbers) }, 'settings'),
@@ -35,9 +33,12 @@ function settingsOf(form: Form) {
   ] as const;
 }
 
-function statusOf({ state, soc, soc_sigma }: Report): Parameters<Host['status']>[0] {
-  if (state === 'ok')
-    return { fill: 'green', shape: 'dot', text: `${(100 * soc!).toFixed(1)} ± ${(300 * soc_sigma!).toFixed(1)} %` };
+function statusOf({ state, soc, soc_sigma, faults }: Report): Parameters<Host['status']>[0] {
+  if (state === 'ok') {
+    const text = `${(100 * soc!).toFixed(1)} ± ${(300 * soc_sigma!).toFixed(1)} %`;
+    if (faults.length === 0) return { fill: 'green', shape: 'dot', text };
+    return { fill: 'yellow', shape: 'dot', text: `${text}, faulty input` };
+  }
   return {
     fill: state === 'stale' ? 'red' : 'yellow',
     shape: 'ring',
@@ -66,14 +67,22 @@ export class GaugeNode {
     private readonly host: Host,
     private readonly statePath: string,
   ) {
-    this.session = kind.open(this.readSaved(), (reason) => host.warn(`${reason}; starting afresh`));
+    const refused = (reason: string): void => host.warn(`${reason}; starting afresh`);
+    this.session = kind.open(this.readSaved(), refused, (fault) => host.warn(fault));
     this.timers = [setInterval(() => this.watch(), WATCH_MS), setInterval(() => this.save(), SAVE_MS)];
     host.status(statusOf(this.session.report(now_s())));
   }
 
   /** The state is kept in a file of its own, since Node-RED's default context does not survive a restart. */
   static async start(form: Form, host: Host, statePath: string): Promise<GaugeNode> {
-    return new GaugeNode(await BatteryKind.load(...settingsOf(form), 'settings'), host, statePath);
+    const [battery, fields] = settingsOf(form);
+    // The form always names this field, so only a changed name shows that the user has cell voltages.
+    const { name } = fields.cells!;
+    if (name !== 'cells_V' && (battery.readings === 'pack' || (battery.series ?? 1) === 1))
+      host.warn(
+        `settings: the cell voltages in "${name}" are not read. Set Voltages and In series, or clear the field.`,
+      );
+    return new GaugeNode(await BatteryKind.load(battery, fields, 'settings'), host, statePath);
   }
 
   /** Returns the report for a message's payload. Throws if it is no sample. */

@@ -1,6 +1,7 @@
 // The OVMS plugin: reads the vehicle's metrics each second, and publishes by event, stream and command.
 import type { Pack } from '../../src/runtime/index.js';
 import type { Bundle } from '../es5/facts.js';
+import type { Source } from '../input-faults.js';
 import { createSession } from '../session.js';
 import type { Commands, Files, Metrics } from './api.js';
 
@@ -31,12 +32,12 @@ function read(metric: string, oldest_s: number): unknown {
   return OvmsMetrics.IsFresh(metric) && OvmsMetrics.Age(metric)! <= oldest_s ? OvmsMetrics.Value(metric) : NaN;
 }
 
-function setting(name: string): number | undefined {
+function setting(name: string, least = 0, most = 1e6): number | undefined {
   const text = OvmsConfig.Get('usr', 'shellgauge.' + name, '');
   if (text === '') return undefined;
-  if (Number(text) >= 0 && Number(text) <= 1e6) return Number(text);
+  if (Number(text) >= least && Number(text) <= most) return Number(text);
   const remedy = 'Correct it with: config set usr shellgauge.' + name;
-  throw new Error('shellgauge: "' + text + '" is no number from 0 to 1000000. ' + remedy);
+  throw new Error('shellgauge: "' + text + '" is no number from ' + least + ' to ' + most + '. ' + remedy);
 }
 
 function cellVoltages(count: number): number[] | undefined {
@@ -47,11 +48,24 @@ function cellVoltages(count: number): number[] | undefined {
   return count === 2 && all.length > 2 ? [Math.min.apply(null, all), Math.max.apply(null, all)] : undefined;
 }
 
+function vehicleSource(): Source {
+  const standIn = 'If the vehicle has none, give a stand-in with: config set usr shellgauge.temperature';
+  return {
+    current: { name: 'v.b.current', remedy: "Check the bundle's --cell and --parallel" },
+    voltage: { name: 'v.b.voltage', remedy: "Check the metric, and the bundle's --cell and --series" },
+    temperature: { name: 'v.b.temp', remedy: 'Check the metric. ' + standIn },
+    cells: { name: 'v.b.c.voltage', remedy: "Check the metric and the bundle's --series, or use --readings pack" },
+    time: { name: 'performance.now()', remedy: 'Restart the module' },
+    standIn_C: setting('temperature', -60, 150),
+    warn: log,
+  };
+}
+
 export function wrap(bundle: Bundle) {
   const gauge = bundle.createEstimator({ maxDischarge_A: setting('maxdischarge'), maxCharge_A: setting('maxcharge') });
   const cellCount = ((gauge as Pack).cellSoc || []).length;
   const stale_s = setting('stale') || 10;
-  const session = createSession(gauge, setting('horizon') ?? 10, stale_s);
+  const session = createSession(gauge, setting('horizon') ?? 10, stale_s, vehicleSource());
   const report = () => session.report(now_s());
   let published_s = 0;
   let publishedState = '';

@@ -3,7 +3,7 @@ import { bundleEs5 } from '../es5/bundle.js';
 import { API_NAMES } from './api.js';
 
 const REPORT_NAMES = [
-  ...['report', 'state', 'soc_sigma', 'soc_min', 'soc_max', 'usable_soc', 'soh_capacity', 'soh_resistance'],
+  ...['report', 'state', 'faults', 'soc_sigma', 'soc_min', 'soc_max', 'usable_soc', 'soh_capacity', 'soh_resistance'],
   ...['discharge_limit_A', 'charge_limit_A', 'discharge_limit_W', 'charge_limit_W'],
 ];
 

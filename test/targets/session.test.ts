@@ -4,6 +4,8 @@ import { createSession } from '../../dist/targets/session.js';
 import { NO_ESTIMATE } from './mqtt/samples.js';
 
 const cell = await loadCell('lg-m50');
+const help = { name: 'field', remedy: 'Check it' };
+const source = { current: help, voltage: help, temperature: help, cells: help, time: help, warn() {} };
 
 test.each([
   ['steady', [1.7e9, 1.7e9 + 1, 1.7e9 + 1, 1.7e9 + 3], [0, 1, 0, 2]],
@@ -12,13 +14,13 @@ test.each([
 ])('counts each second once: %s', (_, times_s, steps_s) => {
   const gauge = createEstimator(cell);
   const step = vi.spyOn(gauge, 'step');
-  const session = createSession(gauge, 10, 5);
+  const session = createSession(gauge, 10, 5, source);
   for (const time_s of times_s) session.sample(0, time_s, 1, 3.8, 25);
   expect(step.mock.calls.map(([dt_s]) => dt_s)).toEqual(steps_s);
 });
 
 test('hides even a guess until a good sample, and goes stale on samples that it cannot use', () => {
-  const session = createSession(createEstimator(cell, { soc: 0.5 }), 10, 5);
+  const session = createSession(createEstimator(cell, { soc: 0.5 }), 10, 5, source);
   expect(session.report(0)).toMatchObject({ state: 'waiting', ...NO_ESTIMATE });
   session.sample(0, 0, 0, 3.8, 25);
   for (let time_s = 1; time_s <= 6; time_s++) {
@@ -29,7 +31,7 @@ test('hides even a guess until a good sample, and goes stale on samples that it 
 });
 
 test("claims nothing of single cells from the pack's voltage alone", () => {
-  const session = createSession(createPack(cell, { series: 4, readings: 'pack' }), 10, 5);
+  const session = createSession(createPack(cell, { series: 4, readings: 'pack' }), 10, 5, source);
   session.sample(0, 0, 0, 4 * 3.8, 25);
   expect(session.report(0)).toMatchObject({ soc_min: null, soc_max: null, usable_soc: expect.closeTo(0.55, 1) });
 });

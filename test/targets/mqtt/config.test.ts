@@ -7,12 +7,15 @@ import { gatewayConfig } from './samples.js';
 
 const work = workspace();
 const written = (changes) => work.write('gateway.json', JSON.stringify(gatewayConfig(changes)));
+const withCells = { currentSign: 'charge', cells: { name: 'cells_V' } };
 const columns = (...names) => ({ serial: { path: 'line', columns: names } });
 
 test("finds files from the configuration's folder", async () => {
   work.write('mine.json', '{}');
   const broker = { url: 'mqtts://127.0.0.1', caFile: 'ca.pem' };
-  expect(await loadConfig(written({ broker, battery: { cell: 'mine.json' } }))).toMatchObject({
+  const input = { serial: { path: 'line' } };
+  expect(await loadConfig(written({ broker, input, battery: { cell: 'mine.json' } }))).toMatchObject({
+    input: { serial: { path: work.path('line') } },
     broker: { caFile: work.path('ca.pem') },
     battery: { cell: work.path('mine.json') },
     stateFile: work.path('state/gateway.json'),
@@ -36,6 +39,8 @@ test.each([
   ...['', 'bms/#', 'bms/+/+', 'bms/a+', '$share/g/bms/+'].map((topic) => [{ input: { topic } }, 'input.topic']),
   [{ input: columns('time_s', 'amps', 'voltage_V') }, 'none is named "current_A"'],
   [{ input: columns('cells_V'), battery: { cell: 'lg-m50', readings: 'cells' } }, 'send JSON lines'],
+  [{ fields: withCells, battery: { cell: 'lg-m50', series: 4 } }, 'Set battery.readings'],
+  [{ fields: withCells, battery: { cell: 'lg-m50', readings: 'cells' } }, 'Set battery.series'],
   [{ fields: {} }, 'fields.currentSign: missing'],
   [{ fields: { currentSign: 'charge', current: { name: 'i', unit: 'V' } } }, 'fields.current.unit: no unit of current'],
   [{ battery: { cell: 'lg-m50', series: 513 } }, 'battery.series'],

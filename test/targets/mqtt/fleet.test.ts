@@ -58,6 +58,16 @@ test('after a crash, the journal gives the state of an unbroken run, and each sa
   }
 });
 
+test("logs a field's fault once, under the battery's name, and not again from the journal", async () => {
+  const { fleet, logged } = await openFleet('kelvin.json');
+  feed(
+    fleet,
+    DRIVE.slice(0, 9).map((row) => ({ ...row, temperature_C: 263 })),
+  );
+  expect(logged).toEqual([expect.stringMatching(/^a: "temperature_C" reads 263 C/)]);
+  expect((await openFleet('kelvin.json')).logged).toEqual([]);
+});
+
 test('keeps a cut file, starts afresh, and removes what a kill left behind', async () => {
   work.write('cut.json', '{"format":"shellg');
   new AtomicFile(work.path('cut.json')).write('{');

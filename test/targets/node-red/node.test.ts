@@ -35,6 +35,16 @@ test('takes JSON as text or bytes, and says why a payload is no sample', async (
   expect(() => node.receive({ amps: 1 })).toThrow('"current_A" is no number');
 });
 
+test('warns of a missing temperature unless it has a stand-in, and of cell voltages that it does not read', async () => {
+  const sample = { ...AT_REST, temperature_C: undefined };
+  const { node, host } = await startNode('bare.json', { cellsField: 'cells' });
+  expect(node.receive(sample).charge_limit_A).toBe(0);
+  expect(host.status.mock.lastCall[0].fill).toBe('yellow');
+  expect(host.warn.mock.calls.join('\n')).toMatch(/"cells" are not read.*\n"temperature_C" is missing/);
+  const { node: helped } = await startNode('helped.json', { temperature_C: '20' });
+  expect(helped.receive(sample).charge_limit_A).toBeGreaterThan(0);
+});
+
 test('saves each minute, and warns of a state that is damaged or from another cell', async () => {
   const { node } = await startNode('kept.json');
   node.receive(AT_REST);

@@ -120,6 +120,20 @@ test('says why a state cannot be read or written, and goes on', () => {
   expect(did(STREAM).at(-1).value.state).toBe('ok');
 });
 
+test('allows no charge without a temperature or a stand-in, and nothing without the cells that it was built for', () => {
+  const steps = ticks(0, 3, { ...sampleMetrics(0, 3.8), 'v.b.temp': undefined });
+  const faults = [expect.stringContaining('"v.b.temp" is missing')];
+  expect(lastReport(plugins.pack, steps)).toMatchObject({ state: 'ok', charge_limit_A: 0, faults });
+  const config = { 'usr shellgauge.temperature': '20' };
+  expect(lastReport(plugins.pack, steps, { config }).charge_limit_A).toBeGreaterThan(0);
+  const short = ticks(0, 3, { ...sampleMetrics(0, 3.8), 'v.b.c.voltage': [3.8, 3.8, 3.8] });
+  expect(lastReport(plugins.cells, short)).toMatchObject({
+    discharge_limit_A: 0,
+    soc_min: null,
+    faults: [expect.stringContaining('"v.b.c.voltage" is no list of 96 voltages')],
+  });
+});
+
 test('takes its settings, and names one that is no number', () => {
   const config = { 'usr shellgauge.maxdischarge': '60', 'usr shellgauge.maxcharge': '0' };
   const report = lastReport(plugins.pack, ticks(0, 5), { config });
