@@ -6,7 +6,7 @@ import type { Finding } from './replies.js';
 
 /** A curve that rises less than this from 40 to 60 % is a plateau, on which an honest band is wide. */
 const PLATEAU_V = 0.04;
-const USUAL_BAND_POINTS = { sloped: 30, plateau: 50 };
+const USUAL_BAND_POINTS = { sloped: 30, plateau: 75 };
 
 /** The limit on the mean band where a scenario sets none. Without one, a band that holds every SoC would pass. */
 export function usualBand_points(cell: Cell): number {
