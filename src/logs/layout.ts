@@ -155,7 +155,8 @@ export async function findLayout(name: string, table: Table, options: LayoutOpti
       `${name}: no header names a time, a current and a voltage (line ${lines[Math.max(firstData - 1, 0)] ?? 1} has ` +
       `${listed(above)}). Name the columns, by title or number: ` +
       '--column time=1 --column current=2 --column voltage=3.';
-    throw firstData > 0 ? new NotALog(message, above) : new InputError(message);
+    // Numbers from the first line on may be a log that lacks only its header.
+    throw firstData === 0 ? new InputError(message) : new NotALog(message, above);
   }
   const place = `${name} line ${lines[Math.max(at, 0)]}`;
   const unitRow = rows.slice(at + 1, firstData < 0 ? at + 2 : firstData).find((row) => row.some(isUnit));

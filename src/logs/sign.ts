@@ -78,7 +78,7 @@ export class SignEvidence {
   get dissent(): { steps: number; contrary: number } {
     const real = this.realSteps();
     const usual_V = median(real.map((step) => Math.abs(step.change_V)));
-    const clear = real.filter((step) => Math.abs(step.change_V) >= Math.max(usual_V, CLEAR_V));
+    const clear = real.filter((step) => Math.abs(step.change_V) >= Math.max(usual_V / 2, CLEAR_V));
     const rising = clear.filter((step) => step.change_A * step.change_V > 0).length;
     return { steps: clear.length, contrary: Math.min(rising, clear.length - rising) };
   }

@@ -63,6 +63,11 @@ export class LogGauge {
     const { temperature, ambient } = log.layout.columns;
     const { series, readings } = wiringOf(log, model.series);
     this.series = series;
+    if (series > 1 && readings === 'pack') {
+      this.notes.push(
+        `cells: ${series} in series, as given. The log cannot confirm it, and a wrong count gives a wrong SoC`,
+      );
+    }
     this.usesAmbient = ambient !== undefined && (!temperature || model.sensor === 'ambient');
     const sensor = model.sensor ?? (this.usesAmbient && cell.thermal ? 'ambient' : 'core');
     this.hasCore = sensor !== 'core';

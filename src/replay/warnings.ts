@@ -73,8 +73,9 @@ function misfit(log: Log, options: GaugeOptions, gauge: LogGauge, totals: Totals
   }
   return (
     episodes.lasting &&
-    `${astray} for ${duration(episodes.lasting.duration_s)} from line ${episodes.lasting.line}, so do not trust the ` +
-      `estimates there. Likely causes are ${SENSOR_CAUSES}, a wrong temperature, or another cell`
+    `${astray} for ${duration(episodes.lasting.duration_s)} from line ${episodes.lasting.line}, so the ` +
+      `estimates there may be off. Likely causes are ${SENSOR_CAUSES}, a wrong temperature, ` +
+      'or a cell file that does not suit this cell or this load'
   );
 }
 

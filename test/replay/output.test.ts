@@ -77,6 +77,13 @@ test('the report of a long log is bounded, stands alone and shows a spike of one
   expect(html).not.toMatch(/<(script|link|img)[^>]*(src|href)=/);
 });
 
+test('the report plots no residual for a prediction that came from no estimate', async () => {
+  await play(LOG, { report });
+  const charts = JSON.parse(/id="charts">(.*?)<\/script>/.exec(readFileSync(report, 'utf8'))[1]).flat();
+  const residuals_mV = charts.find((chart) => chart.title.startsWith('Measured less')).series[0].y;
+  expect(Math.max(...residuals_mV.map(Math.abs))).toBeLessThan(30);
+});
+
 test('markup in a file name or a header stays text in the report', async () => {
   const log = write('<img src=x onerror=f()>.csv', csvOf(LOG).replace('voltage_V', '</script><b>voltage'));
   await play(LOG, { path: log, report });

@@ -61,3 +61,13 @@ test('time that steps back is refused with its line', () => {
   expect(stderr).toMatch(/back\.csv line 4: time steps back by 5 s/);
   expect(status).toBe(2);
 });
+
+test("a cycler's profile has its maker's sign, and its temperature is said to be unused", () => {
+  const { rows, stderr } = simulate(
+    write('arbin.csv', 'Data_Point,Test_Time(s),Current(A),Temp(C)\n1,0,0,0\n2,600,-5,0\n'),
+  );
+  expect(rows.at(-1)).toMatchObject({ current_A: 5, temperature_C: 25 });
+  expect(stderr).toMatch(/positive on charge.*Arbin's convention/);
+  expect(stderr).toContain('"Temp(C)" is not used');
+  expect(stderr).not.toMatch(/columns:.*Temp/);
+});
