@@ -74,10 +74,10 @@ export async function allocations(contender: Contender, passes = 100_000 / SAMPL
   return (await runBody('duktape', contender, body, series))[0];
 }
 
-/** Bytes of garbage on Node for each call of `step` and `powerLimits`, once they are optimised. */
+/** Bytes of garbage on Node for each call of `step` and `powerLimits`, once they are optimised: later on a busy machine. */
 export async function garbage(contender: Contender, series = 1, passes = 500): Promise<number> {
   const body = `var contender = create(), least = Infinity;
-    for (var repeat = 0; repeat < 8; repeat++) {
+    for (var repeat = 0; repeat < 8 || (repeat < 40 && least >= ${passes * SAMPLES}); repeat++) {
       gc();
       var before = process.memoryUsage().heapUsed;
       run(contender, ${passes}, true);

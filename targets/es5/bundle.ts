@@ -5,6 +5,7 @@ import { packagePath, VERSION } from '../../src/files/package.js';
 import type { Battery } from '../../src/cells/reduce/index.js';
 import type { ModelSpec } from '../../src/runtime/index.js';
 import { bundleFacts } from './facts.js';
+import { keepOperandOrder } from './operand-order.js';
 import { ENGINE_NAMES, PUBLIC_NAMES } from './public-names.js';
 import { shareVariables } from './share-variables.js';
 import { canSpecialise, specialise } from './specialise/index.js';
@@ -74,5 +75,5 @@ export async function bundleEs5(battery: Battery, wrapper?: Wrapper): Promise<st
     mangle: { properties: { reserved: [...PUBLIC_NAMES, ...ENGINE_NAMES, ...(wrapper?.names ?? [])], builtins: true } },
     format: { preamble: `/* Shellgauge ${VERSION}, MIT licence */` },
   });
-  return `${shareVariables(code!)}\n`;
+  return `${keepOperandOrder(shareVariables(code!))}\n`;
 }

@@ -1,15 +1,15 @@
 // A specialised step is one long function, and MuJS has room for only 256 values on its whole stack.
 // Most of its variables are in use for a few lines only, so they can take turns with one name.
-import { parse, type FunctionDeclaration, type Identifier, type VariableDeclaration } from 'acorn';
+import { parse, type FunctionDeclaration, type Identifier, type Node, type VariableDeclaration } from 'acorn';
 import { full, simple } from 'acorn-walk';
 import MagicString from 'magic-string';
 
-/** Without loops or closures, a variable is dead before its first mention and after its last. */
+/** Without closures, a variable is dead before the statement or loop of its first mention, and after that of its last. */
 function onlyDeclaration(fn: FunctionDeclaration): VariableDeclaration | undefined {
   const [first] = fn.body.body;
   let isStraight = first?.type === 'VariableDeclaration';
   full(fn.body, (node) => {
-    if (node !== first && /For|While|Function|VariableDeclaration/.test(node.type)) isStraight = false;
+    if (node !== first && /ForIn|While|Function|VariableDeclaration/.test(node.type)) isStraight = false;
   });
   return isStraight ? (first as VariableDeclaration) : undefined;
 }
@@ -24,15 +24,26 @@ function share(fn: FunctionDeclaration, declaration: VariableDeclaration, text: 
       (node) => void (node.type === 'Identifier' && mentions.get((node as Identifier).name)?.push(node as Identifier)),
     );
   }
+  const wholes: Node[] = [];
+  const keepWhole = (node: Node): void => void wholes.push(node);
+  simple(fn.body, { ForStatement: keepWhole, ExpressionStatement: keepWhole });
   const spans = [...mentions.values()]
     .filter((nodes) => nodes.length > 0)
-    .map((nodes) => nodes.sort((a, b) => a.start - b.start));
+    .map((nodes) => {
+      const around = wholes.filter((whole) => nodes.some(({ start }) => start >= whole.start && start < whole.end));
+      const extent = [...nodes, ...around];
+      return {
+        nodes,
+        start: Math.min(...extent.map(({ start }) => start)),
+        end: Math.max(...extent.map(({ end }) => end)),
+      };
+    });
   const names = bare.toSorted((a, b) => a.length - b.length);
   const busyUntil: number[] = [];
-  for (const nodes of spans.sort((a, b) => a[0].start - b[0].start)) {
-    const free = busyUntil.findIndex((end) => end < nodes[0].start);
+  for (const { nodes, start, end } of spans.sort((a, b) => a.start - b.start)) {
+    const free = busyUntil.findIndex((until) => until <= start);
     const slot = free < 0 ? busyUntil.length : free;
-    busyUntil[slot] = nodes[nodes.length - 1].end;
+    busyUntil[slot] = end;
     for (const node of nodes) text.overwrite(node.start, node.end, names[slot]);
   }
   const initialised = declaration.declarations

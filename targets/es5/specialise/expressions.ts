@@ -1,11 +1,19 @@
 // Translates an expression, working out now whatever does not depend on a sample.
-import type { AssignmentExpression, CallExpression, Expression, MemberExpression, Node, UpdateExpression } from 'acorn';
+import type {
+  AssignmentExpression,
+  CallExpression,
+  Expression,
+  MemberExpression,
+  Node,
+  Pattern,
+  UpdateExpression,
+} from 'acorn';
 import type { Frame } from './frame.js';
 import { objectOf, type Call, type Value } from './program.js';
 import { routineFor } from './statements.js';
 import { literal } from './storage.js';
 
-/** The operators that decide branches and indices. Other arithmetic is left for the minifier to fold. */
+/** The operators that decide branches, indices and divisors. Other arithmetic is left for the minifier to fold. */
 const FOLDED: Record<string, (a: number, b: number) => unknown> = {
   '===': (a, b) => a === b,
   '!==': (a, b) => a !== b,
@@ -13,6 +21,7 @@ const FOLDED: Record<string, (a: number, b: number) => unknown> = {
   '<=': (a, b) => a <= b,
   '>': (a, b) => a > b,
   '>=': (a, b) => a >= b,
+  '*': (a, b) => a * b,
 };
 
 export const codeOf = (value: Value): string => ('code' in value ? value.code : literal(value.known));
@@ -84,8 +93,10 @@ function update(frame: Frame, { argument, operator, prefix }: UpdateExpression):
     frame.known.set(argument.name, (before.known as number) + (operator === '++' ? 1 : -1));
     return before;
   }
-  const target = argument.type === 'MemberExpression' ? codeOf(member(frame, argument, 'write')) : codeOf(before);
-  return { code: prefix ? `(${operator}${target})` : `(${target}${operator})` };
+  const changed = codeOf(
+    assign(frame, { left: argument as Pattern, operator: operator === '++' ? '+=' : '-=' }, { known: 1 }),
+  );
+  return { code: prefix ? changed : `(${changed} ${operator === '++' ? '-' : '+'} 1)` };
 }
 
 /** The runtime's own function that a call names, if it does. */

@@ -6,10 +6,13 @@ import { runInNewContext } from 'node:vm';
 import { parse } from 'acorn';
 import type * as Runtime from '../../../src/runtime/index.js';
 import { Program, type Routine } from './program.js';
+import { reuseValues } from './reuse.js';
 import { routineFor } from './statements.js';
 import { literal, Storage, type Slot } from './storage.js';
 
 const METHODS = ['start', 'resume', 'step', 'powerLimits', 'health'] as const;
+/** Functions that are called as they are. */
+const KEPT = ['option', 'refuseUnknown'];
 const MOST_MODES = 12;
 
 /** Models whose parts are few and fixed. Zones and long shells are better left as loops. */
@@ -39,15 +42,24 @@ function isScratch(slot: Slot, routines: Routine[]): boolean {
   return !slot.isState && !slot.outlives && !isOverwritten;
 }
 
-function routineSource(routine: Routine, places: Map<number, number>): string {
-  const variables = new Set([...routine.variables].filter((name) => !routine.parameters.includes(name)));
-  const code = routine.body.replace(/@(\d+)@/g, (_, id: string) => {
-    if (places.has(Number(id))) return `slots[${places.get(Number(id))}]`;
-    variables.add(`field_${id}`);
-    return `field_${id}`;
+/** `places` has the index of each slot that stays in the array. */
+function routineSource(routine: Routine, routines: Routine[], places: Map<Slot, string>): string {
+  const variables = new Set(routine.variables);
+  const byId = new Map([...places].map(([slot, place]) => [slot.id, place]));
+  const byPlace = new Map([...places].map(([slot, place]) => [place, slot]));
+  const placed = routine.body.replace(/@(\d+)@/g, (_, id: string) => {
+    if (!byId.has(Number(id))) variables.add(`field_${id}`);
+    return byId.get(Number(id)) ?? `field_${id}`;
   });
-  if (code.includes('tables[')) variables.add('tables = TABLES');
-  const declaration = variables.size > 0 ? `var ${[...variables].join(', ')};` : '';
+  const code = reuseValues(placed, variables, (name, place) => {
+    const [callee, slot] = [routines.find((one) => one.name === name), byPlace.get(place)];
+    const isAmong = (names: Set<string>): boolean => names.has(name) || reaches(callee!, names);
+    if (!callee || !slot) return undefined;
+    return isAmong(slot.writers) ? 'writes' : isAmong(slot.readers) ? 'reads' : undefined;
+  });
+  const declared = [...variables].filter((name) => !routine.parameters.includes(name));
+  if (code.includes('tables[')) declared.push('tables = TABLES');
+  const declaration = declared.length > 0 ? `var ${declared.join(', ')};` : '';
   return `function ${routine.name}(${['slots', ...routine.parameters].join(', ')}) { ${declaration}\n${code}\n}`;
 }
 
@@ -70,7 +82,7 @@ export function specialise(runtimePath: string, cell: Runtime.ReducedCell): stri
     estimator.states,
     new Map(visible.map((object, i) => [object, `slots[${count + i}]`])),
   );
-  const kept = new Map([[scope.option, 'runtime.option']]);
+  const kept = new Map(KEPT.map((name) => [scope[name], `runtime.${name}`]));
   const identities: unknown[] = [];
   const translate = (earlier?: Program): [Program, string[]] => {
     const program = new Program(storage, scope, kept, identities, earlier?.findings);
@@ -85,10 +97,10 @@ export function specialise(runtimePath: string, cell: Runtime.ReducedCell): stri
 
   const routines = [...program.routines.values()];
   const lasting = storage.slots.filter((slot) => !isScratch(slot, routines));
-  const places = new Map(lasting.map((slot, i) => [slot.id, slot.isState ? i : i + visible.length]));
+  const places = new Map(lasting.map((slot, i) => [slot, `slots[${slot.isState ? i : i + visible.length}]`]));
   const initial = lasting.map((slot) => literal(slot.initial));
   initial.splice(count, 0, 'this', ...visible.slice(1).map((object) => `{ ${plainFields(object).join(', ')} }`));
-  const sources = routines.map((routine) => routineSource(routine, places)).join('\n');
+  const sources = routines.map((routine) => routineSource(routine, routines, places)).join('\n');
   const maths = [...new Set(sources.match(/math_\w+/g))].map((name) => `${name} = Math.${name.slice(5)}`);
   return `
     var ${maths.join(', ')};

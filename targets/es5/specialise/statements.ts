@@ -4,8 +4,8 @@ import { assign, assignVariable, callRoutine, codeOf, evaluate, resolveCall, uns
 import { countAssignments, Frame } from './frame.js';
 import { objectOf, type Call, type Program, type Routine, type Value } from './program.js';
 
-/** Such a function is inlined wherever it is called. */
-const isShort = (source: string): boolean => source.length < 450 && !source.includes('for (');
+/** Such a function is inlined wherever it is called. What it calls would be repeated too. */
+const isShort = (source: string): boolean => source.length < 450 && !/for \(|\.(project|lookAhead)\(/.test(source);
 
 const asStatement = (value: Value): string => ('code' in value ? `${value.code};` : '');
 
