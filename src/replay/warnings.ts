@@ -61,7 +61,8 @@ function misfit(log: Log, options: GaugeOptions, gauge: LogGauge, totals: Totals
   const astray = `the voltage does not follow ${options.cell.name}'s model`;
   const remedy = `Check --cell${gauge.series > 1 ? ' and --series' : ''}, or fit one`;
   if (((flags.mismatch?.count ?? 0) + (flags.outlier?.count ?? 0)) / rows > MISMATCHED) {
-    return `${astray}, so do not trust the estimates. ${remedy}`;
+    const since = episodes.lasting ? ` from line ${episodes.lasting.line}` : '';
+    return `${astray}${since}, so do not trust the estimates. ${remedy}. It may also be ${SENSOR_CAUSES}`;
   }
   const error_V = totals.steadyError_V / gauge.series;
   const expected_V = expectedError_V(log, options, [totals.startSoc, gauge.estimator.soc]);

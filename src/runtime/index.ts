@@ -11,7 +11,7 @@ export {
 export { Estimator, type Health } from './estimator/estimator.js';
 export type { Bound, PowerLimits } from './estimator/limits.js';
 export type { CellFacts, EstimatorOptions, Ratings } from './estimator/settings.js';
-export { option } from './estimator/settings.js';
+export { option, refuseUnknown } from './estimator/settings.js';
 export { restoreStates, saveStates } from './estimator/snapshot.js';
 export { Flag, Status } from './estimator/status.js';
 export { ModeBank, type Modes } from './model/diffusion.js';

@@ -3,20 +3,19 @@ import type { Model } from '../model/model.js';
 import { Filter } from './filter.js';
 import { Guard, Held } from './guard.js';
 import { Cov, State } from './kalman.js';
-import { LimitSolver, type PowerLimits } from './limits.js';
+import { LimitSolver, USUAL_HORIZON_S, type PowerLimits } from './limits.js';
 import { Memory } from './memory.js';
 import { Settings, type CellFacts, type EstimatorOptions } from './settings.js';
 import { restoreStates, saveStates } from './snapshot.js';
 import { Flag } from './status.js';
-import { GROWTH_SIGMA, LEAST_SOC_SIGMA, PULL_SHARE } from './tuning.js';
 
 const UNUSABLE = Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage;
 /** Capacity counts as learned once the filter's own deviation is below this. A floor is added for the model's. */
 const LEARNED_CAPACITY = 0.01;
 const LEAST_CAPACITY_SIGMA = 0.01;
-/** Resistance counts as learned after this much SoC of changing load, and is a mean over the second amount. */
+/** Resistance counts as learned after this much SoC of changing load. Before any, it has this deviation. */
 const LEARNED_EVIDENCE = 0.2;
-const MOST_EVIDENCE = 1.5;
+const UNLEARNED_SIGMA = 0.15;
 
 /** Until a figure is learned, it is mostly the cell file's. */
 export interface Health {
@@ -86,7 +85,7 @@ export class Estimator {
     const unlearned = max(1 - memory[Memory.growthEvidence] / LEARNED_EVIDENCE, 0);
     result.capacitySigma = Math.sqrt(fadeVariance + square(LEAST_CAPACITY_SIGMA));
     result.capacityLearned = fadeVariance < square(LEARNED_CAPACITY);
-    result.resistanceSigma = Math.sqrt(memory[Memory.growthVariance] + square(unlearned * GROWTH_SIGMA) + 1e-3);
+    result.resistanceSigma = Math.sqrt(memory[Memory.growthVariance] + square(unlearned * UNLEARNED_SIGMA) + 1e-3);
     result.resistanceLearned = unlearned === 0;
     return result;
   }
@@ -103,8 +102,8 @@ export class Estimator {
   }
 
   /** What the cell can give and take for `horizon_s`. The one result object is refilled by every call. */
-  powerLimits(horizon_s: number): PowerLimits {
-    this.solver.horizon_s = typeof horizon_s === 'number' ? horizon_s : NaN;
+  powerLimits(horizon_s?: number): PowerLimits {
+    this.solver.horizon_s = typeof horizon_s === 'number' ? horizon_s : horizon_s === undefined ? USUAL_HORIZON_S : NaN;
     return this.solver.solve();
   }
 
@@ -125,10 +124,13 @@ export class Estimator {
     guard.slope_V = filter.memory[Memory.slope_V];
     let status = guard.screen();
     filter.predict();
-    if (!(status & UNUSABLE)) {
+    if (status & UNUSABLE) {
+      filter.memory[Memory.unchecked_s] += guard.dt_s;
+    } else {
+      filter.memory[Memory.unchecked_s] = 0;
       status |= filter.correct(status);
-      this.learnResistance();
     }
+    if (filter.memory[Memory.isAstray]) status |= Flag.mismatch;
     if (filter.port.isOutside) status |= Flag.outsideFit;
     if (!filter.memory[Memory.isReady]) status |= Flag.notReady;
     this.publish();
@@ -157,27 +159,14 @@ export class Estimator {
     this.publish();
   }
 
-  /** The filter's resistance follows the model's local errors too. Health is its mean, weighted toward changing loads. */
-  private learnResistance(): void {
-    const { memory, kalman, throughput } = this.filter;
-    const evidence = throughput * (this.guard.state[Held.restlessness] + 0.1);
-    const total = memory[Memory.growthEvidence] + evidence;
-    const weight = evidence / (total + 1e-4);
-    const gap = kalman.mean[State.growth] - memory[Memory.meanGrowth];
-    memory[Memory.growthEvidence] = min(total, MOST_EVIDENCE);
-    memory[Memory.meanGrowth] += weight * gap;
-    memory[Memory.growthVariance] += weight * (gap * gap - memory[Memory.growthVariance]);
-  }
-
   private publish(): void {
     const { filter } = this;
     const { port, memory } = filter;
     const { mean: x, covariance: P } = filter.kalman;
     const ready = (this.ready = memory[Memory.isReady] > 0);
     const known = ready ? 1 : NaN;
-    const considered = square(memory[Memory.bias]) + square(PULL_SHARE * memory[Memory.pull]) + square(LEAST_SOC_SIGMA);
     this.soc = ready || filter.settings.soc >= 0 ? clamp(x[State.soc], 0, 1) : NaN;
-    this.socSigma = filter.socSigma = min(Math.sqrt(P[Cov.zz] + considered), 0.5);
+    this.socSigma = filter.socSigma = min(Math.sqrt(P[Cov.zz] + memory[Memory.considered]), 0.5);
     this.model_V = known * filter.predicted_V;
     this.anode_V = known * port.anode_V;
     this.temperature_C = port.temperature_K - ZERO_CELSIUS_K;

@@ -21,6 +21,8 @@ export const enum Held {
   unanswered_V,
   /** The share of recent samples at which the current changed. */
   restlessness,
+  /** The current as of its last change that was more than noise. */
+  steady_A,
   meanCurrent_A,
   meanSquare_A2,
   count,
@@ -89,8 +91,9 @@ export class Guard {
       flags = Flag.badCurrent;
       current_A = this.current_A = (state[Held.blind_s] += dt_s) > LONGEST_HOLD_S ? 0 : last_A;
     }
-    const change_A = (this.change_A = current_A - last_A);
-    const isChanged = abs(change_A) > 0.02 * oneC_A;
+    this.change_A = current_A - last_A;
+    const isChanged = abs(current_A - state[Held.steady_A]) > settings.quiet_A;
+    if (isChanged) state[Held.steady_A] = abs(current_A) > settings.quiet_A ? current_A : 0;
     let held_A = current_A;
     if (dt_s > LONGEST_HOLD_S && this.isHole()) {
       flags |= Flag.gap;

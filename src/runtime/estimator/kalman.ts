@@ -1,6 +1,7 @@
 // The algebra of a six-state Kalman filter with one measurement, written out: on an interpreter,
 // loops over a matrix cost five times as much. Covariances are named by their two states' letters.
-import { zeros } from '../model/math.js';
+import { abs, max, square, zeros } from '../model/math.js';
+import { GATE } from './tuning.js';
 
 export const enum State {
   /** z: state of charge. */
@@ -37,13 +38,18 @@ export class Kalman {
   socByFade = 0;
   errorDecay = 1;
   lagDecay = 1;
-  /** Inputs of `update`: H, whose entry for q is 0, for u 1, and for p that for z; the innovation; its noise; and the gate. */
+  /** Inputs of `update`: H, whose entry for q is 0, for u 1, and for p that for z; the innovation; and its noise. */
   bySoc = 0;
   byOffset = 0;
   byGrowth = 0;
   innovation_V = 0;
   noise_V2 = 0;
-  gate = 0;
+  /** Noise that lowers the gain without widening the gate, and the miss that a step of current excuses. */
+  damping_V2 = 0;
+  excused_V = 0;
+  /** Outputs of `update`: the innovation's variance without the damping, and the square of what is not excused. */
+  variance_V2 = 0;
+  miss_V2 = 0;
 
   /** P <- F P F'. The caller adds the process noise. */
   propagate(): void {
@@ -63,7 +69,7 @@ export class Kalman {
     P[Cov.pp] *= p * p;
   }
 
-  /** Uses the measurement, unless its square over its variance is beyond the gate. Returns whether it did. */
+  /** Uses the measurement, unless it is beyond the gate. Returns whether it did. */
   // prettier-ignore
   update(): boolean {
     const { mean: x, covariance: P, bySoc: hz, byOffset: hb, byGrowth: hr, innovation_V } = this;
@@ -81,11 +87,13 @@ export class Kalman {
     const u = hz * (zu + up) + hb * bu + hr * ru + uu;
     const p = hz * (zp + pp) + hb * bp + hr * rp + up;
 
-    // 1 / (H P H' + R)
-    const weight = 1 / (hz * (z + p) + hb * b + hr * r + u + this.noise_V2);
-    if (!(innovation_V * innovation_V * weight <= this.gate)) return false;
+    // S = H P H' + R
+    const variance_V2 = (this.variance_V2 = hz * (z + p) + hb * b + hr * r + u + this.noise_V2);
+    const miss_V2 = (this.miss_V2 = square(max(abs(innovation_V) - this.excused_V, 0)));
+    if (!(miss_V2 <= GATE * variance_V2)) return false;
+    const weight = 1 / (variance_V2 + this.damping_V2);
 
-    // x <- x + K v and P <- P - K H P, with K = P H' weight. Only one triangle is kept, so P stays symmetric.
+    // x <- x + K v and P <- P - K H P, with K = P H' / S. Only one triangle is kept, so P stays symmetric.
     const kz = z * weight, kb = b * weight, kq = q * weight, kr = r * weight, ku = u * weight, kp = p * weight;
     x[State.soc] += kz * innovation_V;
     x[State.offset] += kb * innovation_V;

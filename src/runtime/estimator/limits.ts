@@ -16,6 +16,9 @@ export interface PowerLimits {
   chargeBound: Bound;
 }
 
+export const USUAL_HORIZON_S = 10;
+/** After this long with no usable sample, nothing is promised. */
+const LONGEST_UNCHECKED_S = 120;
 /** Limits lie on a ladder of currents, 1C (rung / RUNGS_TO_1C)^2, so no result depends on where its search began. */
 const RUNGS_TO_1C = 512;
 /** After this many secant steps the search only halves its bracket, which bounds the work. */
@@ -26,6 +29,8 @@ const DERATING_K = 5;
 const CAUTION = 0.9;
 /** Nothing shows where an aged cell's added resistance lies, so this much of it is put at the anode. */
 const ANODE_SHARE = 0.5;
+/** On a cliff of the curve, the voltage limit allows for SoC moving this much with the next sample. */
+const SOC_JITTER = 3e-4;
 const PLATING_MARGIN_V = 0.001;
 const SURFACE_MARGIN = 0.001;
 /** A hard pulse drains the particles unevenly, which a lumped model misses: this share of their room is kept back. */
@@ -46,6 +51,9 @@ export class LimitSolver {
   lowestShift = 0;
   highestShift = 0;
   addedGrowth = 0;
+  /** And how much further out their voltages were than the model puts them. */
+  lowestMiss_V = 0;
+  highestMiss_V = 0;
   readonly result: PowerLimits = {
     discharge_A: NaN,
     charge_A: NaN,
@@ -69,7 +77,8 @@ export class LimitSolver {
     const { result, filter, horizon_s } = this;
     const { port } = filter;
     const x = filter.kalman.mean;
-    if (!filter.memory[Memory.isReady] || !isBetween(horizon_s, 0, 1e7)) {
+    const isKnown = filter.memory[Memory.isReady] && filter.memory[Memory.unchecked_s] <= LONGEST_UNCHECKED_S;
+    if (!isKnown || !isBetween(horizon_s, 0, 1e7)) {
       result.discharge_A = result.discharge_W = result.charge_A = result.charge_W = 0;
       result.dischargeBound = result.chargeBound = 'notReady';
       return result;
@@ -124,7 +133,8 @@ export class LimitSolver {
     const startSoc = surfaceSoc + shift;
     model.differentiate();
     const { slope_V } = port;
-    const offset_V = x[State.error] - shift * slope_V;
+    const offset_V = x[State.error] - shift * slope_V + (isCharge ? this.highestMiss_V : this.lowestMiss_V);
+    const voltageMargin_V = SOC_JITTER * max(slope_V - 2, 0);
     // A long charge, or a long and heavy discharge, leaves the anode uneven, which a lumped model cannot show.
     const mean_A = held[Held.meanCurrent_A];
     const anodeMargin_V =
@@ -153,7 +163,9 @@ export class LimitSolver {
       model.evaluate();
       const voltage_V = port.voltage_V + offset_V - current_A * added_ohm;
 
-      let margin_V = sign * (voltage_V - limit_V);
+      let margin_V = sign * (voltage_V - limit_V) - voltageMargin_V;
+      // A model driven far beyond its range may turn back on itself.
+      if (sign * voltage_V > (isCharge ? 0 : settings.highest_V)) margin_V = -1;
       let bound: Bound = 'voltage';
       const plating_V = port.anode_V + current_A * anodeAdded_ohm - anodeMargin_V;
       if (isCharge && plating_V < margin_V) {
@@ -178,9 +190,6 @@ export class LimitSolver {
         low = rung;
         this.current_A = magnitude_A;
         this.power_W = magnitude_A * voltage_V;
-        // The power is that of a mean cell, which stays further from the voltage limit than the weakest.
-        if (this.highestShift > 0 && isCharge)
-          this.power_W -= magnitude_A * (weakest * slope_V + magnitude_A * this.addedGrowth * port.resistance_ohm);
       } else {
         high = rung;
         this.bound = bound;
@@ -189,6 +198,14 @@ export class LimitSolver {
       aim = rung + margin_V / gradient_V;
       lastRung = rung;
       lastMargin_V = margin_V;
+    }
+    if (this.highestShift > 0 && isCharge) {
+      // The power is that of a mean cell, which stays further from the voltage limit than the fullest.
+      const current_A = (port.current_A = -this.current_A);
+      port.soc = x[State.soc] + x[State.lag] - current_A * socPerAmp;
+      model.evaluate();
+      const mean_V = port.voltage_V + x[State.error] - current_A * x[State.growth] * port.resistance_ohm;
+      this.power_W = min(this.power_W, this.current_A * mean_V);
     }
     if (this.power_W < 0) this.power_W = 0;
     hint.rung = otherHint.rung;

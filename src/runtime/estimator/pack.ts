@@ -1,12 +1,12 @@
-import { abs, clamp, isWithin, max, min, square, zeros } from '../model/math.js';
+import { clamp, max, min, zeros } from '../model/math.js';
 import { innermost } from '../model/model.js';
 import type { ParallelModel } from '../model/parallel.js';
 import { lookUp, type Table } from '../model/table.js';
-import { CURVE_POINTS, Deviation, Deviations } from './deviations.js';
+import { Deviation, Deviations } from './deviations.js';
 import type { Estimator, Health } from './estimator.js';
-import type { PowerLimits } from './limits.js';
-import { selectMedian } from './median.js';
-import type { EstimatorOptions } from './settings.js';
+import { USUAL_HORIZON_S, type PowerLimits } from './limits.js';
+import { CellReadings } from './readings.js';
+import { refuseUnknown, type EstimatorOptions } from './settings.js';
 import { restoreStates, saveStates } from './snapshot.js';
 import { Flag } from './status.js';
 
@@ -20,16 +20,9 @@ export interface PackSpec {
   energy_V: Table;
 }
 
-/** A cell this far from the middle one is left out of the mean. */
-const AGREEING_V = 0.02;
-/** The middle one is sought among at least this many cells, evenly spread, and fewer than twice as many. */
-const POLLED_CELLS = 15;
-/** Readings have a noise of their own, and differ by this share of the drop in ways that last this long. */
-const DROP_ERROR = 0.03;
-const ERROR_MEMORY_S = 10;
-
 /** Options in the pack's amperes, for one of its `parallel` cells. */
 export function perCell(options: EstimatorOptions = {}, parallel: number): EstimatorOptions {
+  refuseUnknown(options);
   const share = (total_A: number | undefined) => (typeof total_A === 'number' ? total_A / parallel : total_A);
   return {
     soc: options.soc,
@@ -63,15 +56,12 @@ export class Pack {
   /** Each cell's SoC, or the lowest and highest cell's; empty if only the pack's voltage is read. */
   readonly cellSoc: number[];
   private readonly deviations: Deviations;
+  private readonly readings: CellReadings;
   private readonly states: number[][];
   private readonly group: { currents_A?: number[]; leads?: number[] };
-  private readonly sorted_V: number[];
   /** @internal */ readonly identity: { id: string; layout: string };
-  /** The greatest resistance and the greatest fade among the cells, beyond the mean cell's. */
-  private worstGrowth = 0;
+  /** The greatest fade among the cells, beyond the mean cell's. */
   private worstFade = 0;
-  private lowest = 0;
-  private highest = 0;
 
   /** `mean` is an estimator for one series position, made with `perCell` options. */
   constructor(
@@ -80,11 +70,11 @@ export class Pack {
   ) {
     const count = spec.readings === 'cells' ? spec.series : spec.readings === 'extremes' ? 2 : 0;
     this.deviations = new Deviations(count, spec.readings === 'extremes');
+    this.readings = new CellReadings(mean, this.deviations);
     const model = innermost(mean.model) as Partial<ParallelModel>;
     this.group = model.spec && model.spec.isRated ? model : {};
     this.cellSoc = zeros(count);
-    this.sorted_V = zeros(min(count, 2 * POLLED_CELLS));
-    this.states = mean.states.concat([this.deviations.state]);
+    this.states = mean.states.concat([this.deviations.state, this.readings.extremes_V]);
     this.identity = {
       id: mean.cell.id,
       layout: mean.cell.layout + '-' + spec.series + 's' + spec.parallel + 'p-' + spec.readings,
@@ -109,8 +99,9 @@ export class Pack {
   }
 
   /** The pack's limits, set in each direction by its weakest cell. */
-  powerLimits(horizon_s: number): PowerLimits {
-    this.mean.solver.horizon_s = typeof horizon_s === 'number' ? horizon_s : NaN;
+  powerLimits(horizon_s?: number): PowerLimits {
+    this.mean.solver.horizon_s =
+      typeof horizon_s === 'number' ? horizon_s : horizon_s === undefined ? USUAL_HORIZON_S : NaN;
     return this.solveLimits();
   }
 
@@ -152,7 +143,7 @@ export class Pack {
     const { guard } = mean;
     guard.current_A /= spec.parallel;
     guard.voltage_V /= spec.series;
-    if (deviations.count > 0) this.findMeanVoltage(cells_V);
+    if (deviations.count > 0) this.readings.findMeanVoltage(cells_V);
     let status = mean.takeSample();
     if (deviations.count > 0 && mean.ready && !(status & Flag.badCurrent) && deviations.correct() > 0)
       status |= Flag.badCell;
@@ -160,71 +151,10 @@ export class Pack {
     return (this.status = status);
   }
 
-  /** Each cell says what the mean cell's voltage is. Those that agree with the middle one are averaged. */
-  private findMeanVoltage(cells_V: ArrayLike<number> | undefined): void {
-    const { deviations, sorted_V, mean } = this;
-    const { said_V, count } = deviations;
-    const { guard } = mean;
-    const { lowest_V, highest_V } = mean.filter.settings;
-    for (let cell = 0; cell < count; cell++) {
-      const reading_V = cells_V ? cells_V[cell] : NaN;
-      said_V[cell] = isWithin(reading_V, lowest_V, highest_V) ? reading_V : NaN;
-    }
-    this.readyDeviations();
-    deviations.predict();
-    let usable = 0;
-    const stride = max((count / POLLED_CELLS) | 0, 1);
-    for (let cell = 0; cell < count; cell++) {
-      if (said_V[cell] !== said_V[cell]) continue;
-      sorted_V[usable++] = said_V[cell];
-      cell += stride - 1;
-    }
-    if (usable > 0 && !(deviations.areExtremes && isWithin(guard.voltage_V, lowest_V, highest_V))) {
-      const middle_V = sorted_V[selectMedian(sorted_V, usable)];
-      // Before the deviations are known, and between just two cells, none can be called wrong.
-      const reach_V = mean.ready && usable > 2 ? AGREEING_V + abs(deviations.drop_V) / 4 : 1;
-      let sum_V = 0;
-      let agreeing = 0;
-      for (let cell = 0; cell < count; cell++) {
-        if (!(abs(said_V[cell] - middle_V) <= reach_V)) continue;
-        sum_V += said_V[cell];
-        agreeing++;
-      }
-      guard.voltage_V = sum_V / agreeing;
-    }
-    deviations.mean_V = guard.voltage_V;
-  }
-
-  /** Samples the mean cell's curve across the cells' spread, as it stood after the last sample. */
-  private readyDeviations(): void {
-    const { deviations, mean } = this;
-    const { guard, model } = mean;
-    const { port } = model;
-    const { settings } = mean.filter;
-    const dt_s = (deviations.dt_s = clamp(guard.dt_s, 0, 400));
-    const current_A = isWithin(guard.current_A, -settings.wildest_A, settings.wildest_A) ? guard.current_A : 0;
-    mean.evaluatePresent();
-    deviations.drawn = clamp((current_A * dt_s) / settings.capacity_As, -0.5, 0.5);
-    deviations.drop_V = current_A * port.resistance_ohm;
-    deviations.noise_V2 =
-      square(2 * settings.voltageSigma_V) +
-      (square(DROP_ERROR * deviations.drop_V) * ERROR_MEMORY_S) / clamp(dt_s, 0.1, ERROR_MEMORY_S);
-    deviations.curveFrom = this.lowest - 0.0201;
-    deviations.curveStep = (this.highest - this.lowest + 0.04) / (CURVE_POINTS - 1);
-    for (let k = 0; k < CURVE_POINTS; k++) {
-      const shift = (port.socSpan = deviations.curveFrom + k * deviations.curveStep || 1e-9);
-      model.differentiate();
-      // Until the mean cell is known, neither is its curve.
-      deviations.curve_V[k] = mean.ready ? shift * port.slope_V : 0;
-    }
-  }
-
   private solveLimits(): PowerLimits {
     const { mean, spec } = this;
     const { solver } = mean;
-    solver.lowestShift = this.lowest;
-    solver.highestShift = this.highest;
-    solver.addedGrowth = this.worstGrowth;
+    if (this.deviations.count > 0) this.readings.findMisses();
     const limits = solver.solve();
     // A smaller cell takes the same current at a higher rate.
     const scale = spec.parallel / (1 + this.worstFade);
@@ -240,8 +170,8 @@ export class Pack {
     const { state } = this.deviations;
     const soc = mean.ready ? mean.soc : NaN;
     const meanFade = 1 / mean.sohCapacity;
-    let lowest = 0;
-    let highest = 0;
+    let lowest = cellSoc.length > 0 ? state[0] : 0;
+    let highest = lowest;
     let growth = 0;
     let fade = 0;
     // In nominal capacities.
@@ -259,9 +189,9 @@ export class Pack {
       drawable = min(drawable, own * capacity);
       room = min(room, (1 - own) * capacity);
     }
-    this.lowest = lowest;
-    this.highest = highest;
-    this.worstGrowth = growth;
+    mean.solver.lowestShift = min(lowest, 0);
+    mean.solver.highestShift = max(highest, 0);
+    mean.solver.addedGrowth = growth;
     this.worstFade = fade;
     this.socMin = max(0, soc + lowest);
     this.socMax = min(1, soc + highest);

@@ -43,7 +43,18 @@ export interface EstimatorOptions {
 export function option(name: string, value: number | undefined, usual: number, low: number, high: number): number {
   if (value === undefined) return usual;
   if (isWithin(value, low, high)) return value;
-  throw new RangeError(name + ' must be a number from ' + low + ' to ' + high + ', not ' + value);
+  const shown = typeof value === 'string' ? JSON.stringify(value) : value;
+  throw new RangeError(name + ' must be a number from ' + low + ' to ' + high + ', not ' + shown);
+}
+
+const OPTION_NAMES = 'soc, socSigma, temperature_C, maxDischarge_A, maxCharge_A, offsetSigma_A, voltageSigma_V';
+
+/** A misspelt rating must not leave the cell's own in force. */
+export function refuseUnknown(options: EstimatorOptions): void {
+  for (const name in options) {
+    if (OPTION_NAMES.split(', ').indexOf(name) < 0)
+      throw new RangeError(name + ' is none of the options ' + OPTION_NAMES);
+  }
 }
 
 /** The cell's facts and the user's options, checked and merged. */
@@ -62,6 +73,8 @@ export class Settings {
   maxCharge_A = 0;
   offsetSigma_A = 0;
   voltageSigma_V = 0;
+  /** A smaller change of current may be the sensor's noise. */
+  quiet_A = 0;
 
   constructor({ ratings, capacity_As }: CellFacts) {
     this.ratings = ratings;
@@ -75,6 +88,7 @@ export class Settings {
 
   configure(options: EstimatorOptions): void {
     const { ratings, oneC_A } = this;
+    refuseUnknown(options);
     const soc = (this.soc = option('soc', options.soc, NaN, 0, 1));
     const socSigma = option('socSigma', options.socSigma, WIDEST_SOC_SIGMA, 0, 1);
     this.socSigma = soc >= 0 ? socSigma : WIDEST_SOC_SIGMA;
@@ -82,6 +96,7 @@ export class Settings {
     this.maxDischarge_A = option('maxDischarge_A', options.maxDischarge_A, ratings.maxDischarge_A, 0, 1e6);
     this.maxCharge_A = option('maxCharge_A', options.maxCharge_A, ratings.maxCharge_A, 0, 1e6);
     this.offsetSigma_A = option('offsetSigma_A', options.offsetSigma_A, oneC_A / 100, 0, oneC_A);
+    this.quiet_A = Math.max(0.03 * oneC_A, 5 * this.offsetSigma_A);
     this.voltageSigma_V = option('voltageSigma_V', options.voltageSigma_V, 0.002, 1e-4, 1);
   }
 }
