@@ -1,4 +1,4 @@
-// One run, with bad samples and a restart in it, that every engine must answer as Node does.
+// One run, with a restart, a hole, bad samples, a jump, a dead current sensor and a knee in it, that every engine must answer as Node does.
 import { runInNewContext } from 'node:vm';
 import { expect } from 'vitest';
 import { workload } from '../../dist/bench/workload.js';
@@ -11,11 +11,15 @@ const ROWS = (await workload()).map((value) => Math.round(1e5 * value));
 
 const run = (series) => `(function () {
   var rows = [${ROWS}], gauge = shellgauge.createEstimator({ soc: 0.3, maxCharge_A: 40 }), results = [];
-  for (var i = 0; i < 400; i++) {
+  for (var i = 0; i < 640; i++) {
     var at = (4 * i) % rows.length, cell_V = i % 97 === 5 ? '3.7' : rows[at + 2] / 1e5, cells_V = [];
+    var current_A = rows[at + 1] / 1e5;
+    if (i >= 440 && i < 480) cell_V -= 0.3;
+    if (i >= 520) current_A = i < 540 ? 8 : 0;
+    if (i >= 520) cell_V = (i < 580 ? 3.55 : 2.9) + (i % 3) / 1000;
     for (var c = 0; c < ${series}; c++) cells_V[c] = cell_V;
-    var dt_s = i === 300 ? 900 : rows[at] / 1e5;
-    var status = gauge.step(dt_s, rows[at + 1] / 1e5, ${series} * cell_V, rows[at + 3] / 1e5, cells_V);
+    var dt_s = i === 300 ? 900 : i > 620 ? 8 : rows[at] / 1e5;
+    var status = gauge.step(dt_s, current_A, ${series} * cell_V, rows[at + 3] / 1e5, cells_V);
     if (i === 150) {
       var snapshot = gauge.save();
       (gauge = shellgauge.createEstimator({ maxCharge_A: 40 })).restore(snapshot);

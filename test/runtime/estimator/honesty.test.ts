@@ -1,0 +1,69 @@
+// Where the estimate cannot be right, the band or the status must say so. Each case is a simulated cell.
+import { describe, expect, test } from 'vitest';
+import { createEstimator, loadCell, Status } from '../../../dist/src/index.js';
+import { score, withNoise } from '../../../dist/validation/tracks.js';
+import { driving, feed, M50, steps } from '../../support/cells.js';
+
+const STEADY = withNoise(steps(M50, { soc: 0.9 }, [60, 0], [1500, 5], [1200, 0]), 1);
+const DRIVE = withNoise(steps(M50, { soc: 0.8 }, [3600, driving(12)]), 1);
+const LOAD_ENDS = 1561;
+
+test('noise in the current of a resting cell is not taken for a low resistance', () => {
+  const estimator = createEstimator(M50);
+  const rest = Array.from({ length: 20_000 }, () => ({ dt_s: 1, current_A: 0, voltage_V: 3.75, temperature_C: 25 }));
+  expect(feed(estimator, withNoise(rest, 1)).filter(Boolean)).toEqual([]);
+  expect(estimator.sohResistance).toBeCloseTo(1, 2);
+});
+
+test('a full LFP cell stays full at rest, on the cliff of its curve', async () => {
+  const cell = await loadCell('lfp-26650');
+  const result = score(createEstimator(cell), withNoise(steps(cell, { soc: 1 }, [1800, 0]), 1), 0);
+  expect(result.max_points).toBeLessThan(0.5);
+});
+
+test.each([
+  ['in a 1C discharge', 900],
+  ['5 s after it', LOAD_ENDS + 5],
+  ['a minute after it', LOAD_ENDS + 60],
+])('after a start %s, the band holds the unseen lag', (_, from) => {
+  expect(score(createEstimator(M50), STEADY.slice(from), 30).coverage).toBeGreaterThan(0.95);
+});
+
+test('a start under load does not move a SoC that is known', () => {
+  const track = STEADY.slice(900, 1300);
+  expect(score(createEstimator(M50, { soc: track[0].soc, socSigma: 0.001 }), track, 0).max_points).toBeLessThan(2);
+});
+
+describe('a current sensor that falls to 0', () => {
+  const deadFrom = (track, from) => track.map((point, i) => (i < from ? point : { ...point, current_A: 0 }));
+
+  test.each([
+    ['under a steady load', deadFrom(STEADY.slice(0, LOAD_ENDS), 300)],
+    ['in a drive', deadFrom(DRIVE.slice(0, 2400), 900)],
+  ])('%s is flagged, and the truth stays in the band', (_, track) => {
+    const estimator = createEstimator(M50);
+    expect(score(estimator, track).coverage).toBeGreaterThan(0.95);
+    expect(estimator.status & Status.mismatch).toBeTruthy();
+  });
+});
+
+test('a drive sampled every 30 s keeps the truth in the band, and claims no resistance', () => {
+  const sparse = DRIVE.filter((_, i) => i % 30 === 0).map((point) => ({ ...point, dt_s: 30 }));
+  const estimator = createEstimator(M50);
+  expect(score(estimator, sparse).coverage).toBeGreaterThan(0.95);
+  expect(estimator.health().resistanceLearned).toBe(false);
+});
+
+test('after two minutes with no usable sample the limits are zero, until the next', () => {
+  const estimator = createEstimator(M50);
+  const afterBlind = (length_s) => {
+    for (let time_s = 0; time_s < length_s; time_s++) estimator.step(1, 0, 5.5, 25);
+    return estimator.powerLimits();
+  };
+  feed(estimator, STEADY.slice(0, 30));
+  expect(afterBlind(110).discharge_A).toBeGreaterThan(0);
+  expect(afterBlind(20)).toMatchObject({ discharge_A: 0, charge_A: 0, chargeBound: 'notReady' });
+  feed(estimator, [STEADY[30]]);
+  expect({ ...estimator.powerLimits() }).toEqual(estimator.powerLimits(10));
+  expect(estimator.powerLimits().discharge_A).toBeGreaterThan(0);
+});
