@@ -8,8 +8,12 @@
 #define DUK_USE_FASTINT
 #undef DUK_USE_HOBJECT_HASH_PART
 #undef DUK_USE_LITCACHE_SIZE
+
+/* A string table that grew would need one large block from a heap that is in pieces by then. */
 #undef DUK_USE_STRTAB_MINSIZE
-#define DUK_USE_STRTAB_MINSIZE 256
+#define DUK_USE_STRTAB_MINSIZE 512
+#undef DUK_USE_STRTAB_MAXSIZE
+#define DUK_USE_STRTAB_MAXSIZE 512
 
 /* In 128 KB, no count or length needs more than 16 bits. */
 #undef DUK_USE_REFCOUNT32

@@ -30,12 +30,39 @@ void *_sbrk(ptrdiff_t change) {
   return top - change;
 }
 
+/* Deletes the own properties of the object on top of the stack, if it is one, and pops it. */
+static void empty_object(duk_context *context) {
+  if (duk_is_object(context, -1)) {
+    duk_enum(context, -1, DUK_ENUM_OWN_PROPERTIES_ONLY | DUK_ENUM_INCLUDE_NONENUMERABLE);
+    while (duk_next(context, -1, 0)) {
+      duk_dup_top(context);
+      duk_def_prop(context, -4, DUK_DEFPROP_FORCE | DUK_DEFPROP_SET_CONFIGURABLE);
+      duk_del_prop(context, -3);
+    }
+    duk_pop(context);
+    duk_compact(context, -1);
+  }
+  duk_pop(context);
+}
+
+/* Debian's Duktape cannot be built without these, and they hold 6 KB of heap. */
+static void drop_unused_built_ins(duk_context *context) {
+  static const char *const UNUSED[] = {"Date", "Buffer", "DataView", "Reflect", "CBOR", "TextDecoder", "Duktape"};
+  for (size_t i = 0; i < sizeof UNUSED / sizeof *UNUSED; i++) {
+    duk_get_global_string(context, UNUSED[i]);
+    duk_get_prop_string(context, -1, "prototype");
+    empty_object(context);
+    empty_object(context);
+  }
+}
+
 static void __attribute__((noinline)) run_script(void) {
   static const char BANNER[] = "Shellgauge firmware\n";
   board_start();
   platform_write(BANNER, sizeof BANNER - 1);
   if (script_image[0] == 0 || script_image[0] > LONGEST_SCRIPT) platform_fatal("no script is flashed");
   duk_context *context = engine_create(0);
+  drop_unused_built_ins(context);
   duk_push_external_buffer(context);
   duk_config_buffer(context, -1, (void *)(script_image + 1), script_image[0]);
   duk_load_function(context);

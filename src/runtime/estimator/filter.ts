@@ -7,7 +7,7 @@ import { Cov, Kalman, State } from './kalman.js';
 import { Memory, OVERRUN } from './memory.js';
 import { beginReview, endReview } from './review.js';
 import type { Settings } from './settings.js';
-import { acquire, inherit, STARTING_S } from './start.js';
+import { acquire } from './start.js';
 import { Flag } from './status.js';
 import * as tuning from './tuning.js';
 
@@ -55,7 +55,6 @@ export class Filter {
     const current_A = guard.held_A - (unseen_As > 0 ? 0 : offset_A);
     const socByOffset = perAmp * (1 + x[State.fade]);
     const moved = current_A * socByOffset;
-    if (memory[Memory.age_s] < STARTING_S && memory[Memory.isReady]) inherit(this);
 
     const soc = (x[State.soc] = clamp(x[State.soc] - moved, -OVERRUN, 1 + OVERRUN));
     const { lagTime_s } = port;
@@ -96,7 +95,7 @@ export class Filter {
     const { kalman, memory } = this;
     const { mean: x, covariance: P } = kalman;
     const isLasting = memory[Memory.doubts] >= tuning.DOUBTS_TO_REOPEN;
-    const isDue = memory[Memory.unreviewed_s] >= tuning.REVIEW_S || memory[Memory.age_s] < STARTING_S || isLasting;
+    const isDue = memory[Memory.unreviewed_s] >= tuning.REVIEW_S || memory[Memory.age_s] < tuning.EAGER_S || isLasting;
     if (isDue) beginReview(this);
     this.weighSample();
     const isReopened = isLasting && reopen(this);
@@ -116,7 +115,6 @@ export class Filter {
       memory[Memory.isReady] = 1;
     } else {
       memory[Memory.corrected] += correction;
-      if (memory[Memory.age_s] < STARTING_S && priorVariance < 0.01) memory[Memory.rise] += correction;
       if (isUsed || isBetween(memory[Memory.doubts], 1, tuning.SCATTERING_DOUBTS)) addScatter(this);
     }
     // The sample at a step may be excused, which clears no doubt.

@@ -6,6 +6,7 @@ import type { Filter } from './filter.js';
 import { Held } from './guard.js';
 import { Cov, State } from './kalman.js';
 import { Memory } from './memory.js';
+import { inherit, STARTING_S } from './start.js';
 import * as tuning from './tuning.js';
 
 /** The resistance's health is a mean over this much SoC of changing load. */
@@ -39,9 +40,10 @@ export function beginReview(filter: Filter): void {
   P[Cov.rr] += tuning.GROWTH_NOISE_PER_SOC * throughput;
 }
 
-/** After the update: the band and the health. */
+/** After the update: the start's lag, the band and the health. */
 export function endReview(filter: Filter): void {
   const { memory } = filter;
+  if (memory[Memory.age_s] < STARTING_S) inherit(filter);
   widenBand(filter);
   learnResistance(filter);
   memory[Memory.unreviewed_s] = memory[Memory.throughput] = memory[Memory.corrected] = memory[Memory.narrowed] = 0;

@@ -85,6 +85,8 @@ export function acquire(filter: Filter): void {
       lagSigma += port.lag_per_A * (abs(filter.guard.state[Held.meanCurrent_A]) + GAP_LOAD_C * oneC_A);
     P[Cov.pp] += square(min(lagSigma, 0.2));
     memory[Memory.age_s] = STARTING_S;
+  } else {
+    memory[Memory.unreviewed_s] = 0;
   }
   // A belief that the sample contradicts by more than any lag can explain is given up.
   const unseen = min(oneC_A * port.lag_per_A, 0.3);
@@ -104,7 +106,9 @@ export function inherit(filter: Filter): void {
   const { oneC_A, capacity_As } = filter.settings;
   const slope_V = memory[Memory.slope_V];
   const heard = memory[Memory.heard];
-  const age_s = (memory[Memory.age_s] += guard.dt_s);
+  const age_s = (memory[Memory.age_s] += memory[Memory.unreviewed_s]);
+  // Correcting an estimate that claimed nothing is no rise.
+  if (P[Cov.zz] + memory[Memory.narrowed] < 0.01) memory[Memory.rise] += memory[Memory.corrected];
   // The guard's mean started from zero.
   const mean_A = guard.state[Held.meanCurrent_A] * (LOAD_MEMORY_S / (age_s + 8) + 0.5);
   const depth = clamp(1 - x[State.soc] - x[State.lag] - (mean_A * age_s) / capacity_As, 0, 1);

@@ -66,5 +66,6 @@ export const STRAIN_FROM = 7;
 export const SUDDEN_V2 = 5e-6;
 export const STRAIN_S = 30;
 
-/** What changes slowly is brought up to date this often. */
+/** What changes slowly is brought up to date this often, and at every sample for a while after the first. */
 export const REVIEW_S = 4;
+export const EAGER_S = 30;
