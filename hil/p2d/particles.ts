@@ -11,6 +11,12 @@ export interface Placement {
   offset: number;
 }
 
+/**
+ * One kind in a blend may fill while the others go on. A fitted potential lacks the turn that then stops
+ * its reaction, so this adds one, within the last half percent.
+ */
+const saturation_V = (x: number): number => -0.3 * Math.exp((x - 1) / 5e-4);
+
 /** One kind of particle, once in each volume of its electrode. Its part of the state is stoichiometry. */
 export class ParticleSet {
   readonly side: Side;
@@ -45,7 +51,8 @@ export class ParticleSet {
     this.surfaceRatio = (3 * solid_m) / material.radius_m;
     this.charge_As_m2 = FARADAY_C_MOL * material.maxConcentration_mol_m3 * solid_m;
     this.reference_K = cell.referenceTemperature_C + ZERO_CELSIUS_K;
-    this.ocp = new Property(material.ocp_V, 1, [-10, 20]);
+    const isBlend = cell[this.side].particles.length > 1;
+    this.ocp = new Property(material.ocp_V, 1, [-10, 20], isBlend ? saturation_V : undefined);
     this.entropic = new Property(material.entropic_V_K, 1, [-0.01, 0.01]);
     this.diffusivity = new Property(material.diffusivity_m2_s, 1, [1e-24, 1e-6]);
     this.flux_A_m2 = new Float64Array(this.count);

@@ -1,4 +1,4 @@
-import { compileCurve, type Curve } from '../../src/cells/curve.js';
+import { compileCurve, type Curve, type Fn } from '../../src/cells/curve.js';
 
 export const GAS_J_MOL_K = 8.314462618;
 export const ZERO_CELSIUS_K = 273.15;
@@ -16,8 +16,9 @@ export class Property {
   private readonly perUnit: number;
 
   /** Covers x from 0 to `span`. Values are kept within `bounds`, where a fit runs wild outside its data. */
-  constructor(curve: Curve, span: number, [least, most]: [number, number]) {
-    const formula = compileCurve(curve);
+  constructor(curve: Curve, span: number, [least, most]: [number, number], added: Fn = () => 0) {
+    const given = compileCurve(curve);
+    const formula: Fn = (x) => given(x) + added(x);
     this.isConstant = typeof curve === 'number';
     const segments = this.isConstant ? 1 : SEGMENTS;
     this.perUnit = segments / span;

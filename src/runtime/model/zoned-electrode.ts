@@ -21,6 +21,8 @@ export interface ZonedElectrodeSpec {
 
 /** The secant of the open-circuit potential is taken over this much stoichiometry. */
 const SLOPE_SPAN = 2e-4;
+/** A kind of particle in a blend counts as full from here. */
+const FULL = 0.99;
 /** One Newton update may move a surface this far, and take this much off an overpotential. */
 const LONGEST_MOVE = 0.05;
 const LONGEST_DROP_V = 0.06;
@@ -163,7 +165,9 @@ export class ZonedElectrode {
       const { atRest, charge_As: weight_As } = this.spec.branches[i % this.rest.length];
       const shift = lookUp(atRest, port.soc + port.socSpan) - lookUp(atRest, port.soc);
       const particle = this.particles[i];
-      sum_J += weight_As * potentialRise_V(particle, shift);
+      // A kind that is full passes its share to the others, so the wall beyond it is not the electrode's.
+      const room = this.rest.length > 1 ? max(FULL - particle.surface, 0) : 1;
+      sum_J += weight_As * potentialRise_V(particle, min(shift, room));
       charge_As += weight_As;
     }
     this.rise_V = sum_J / charge_As;

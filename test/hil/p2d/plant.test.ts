@@ -96,3 +96,11 @@ test('it names what it lacks', async () => {
   const fitted = await loadCell('a123-lfp');
   expect(() => new Plant(fitted)).toThrow(/fitted from its terminals/);
 });
+
+test('a blend goes on charging when its smallest particles are full', async () => {
+  const plant = new Plant(await loadCell('lg-m50t'), { soc: 0.6 });
+  expect(plant.step(1800, -3.2)).toBe(true);
+  const fullest = Math.max(...[0, 1, 2, 3].flatMap((kind) => [...plant.surface('negative', kind)]));
+  expect(fullest).toBeGreaterThan(0.995);
+  expect(plant.soc).toBeCloseTo(0.6 + (1800 * 3.2) / plant.capacity_As, 6);
+});
