@@ -8,7 +8,8 @@ export {
   type ModelSpec,
   type ReducedCell,
 } from './create.js';
-export { Estimator, type Health } from './estimator/estimator.js';
+export { Estimator } from './estimator/estimator.js';
+export type { Health } from './estimator/health.js';
 export type { Bound, PowerLimits } from './estimator/limits.js';
 export type { CellFacts, EstimatorOptions, Ratings } from './estimator/settings.js';
 export { option, refuseUnknown } from './estimator/settings.js';

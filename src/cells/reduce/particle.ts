@@ -30,7 +30,7 @@ function ocpTable(particle: CellParticle): Table {
     const rise_V = Math.abs(ocp(Math.min(x + 5e-5, 1)) - ocp(Math.max(x - 5e-5, 0)));
     return OCP_TOLERANCE_V * (1 + (outside / 0.03) ** 2) + rise_V / 2;
   };
-  return tabulate({ fn: ocp, tolerance }, 0, 1, 25);
+  return tabulate({ fn: ocp, tolerance }, 0, 1, 25, 5);
 }
 
 /** `share` is the part of the electrode that these particles stand for. */

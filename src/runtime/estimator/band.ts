@@ -2,6 +2,7 @@
 import { abs, max, min, square } from '../model/math.js';
 import type { Filter } from './filter.js';
 import { Held } from './guard.js';
+import { unvisited } from './health.js';
 import { Cov, State } from './kalman.js';
 import { Memory } from './memory.js';
 import { STARTING_S } from './start.js';
@@ -34,6 +35,9 @@ const UNREST_MEMORY_PER_PULL_S = 1e6;
 const USUAL_GROWTH = 0.1;
 const SOC_PER_GROWTH = 0.02;
 const MOST_FOREIGN = 0.025;
+/** Capacity lost beyond this share shifts SoC, by up to the second, until the whole range has been visited. */
+const USUAL_FADE = 0.03;
+const MOST_SHIFTED = 0.05;
 
 /** Takes in the corrections since the last review. */
 export function widenBand(filter: Filter): void {
@@ -47,7 +51,7 @@ export function widenBand(filter: Filter): void {
   const travel = (abs(held[Held.meanCurrent_A]) * elapsed_s) / settings.capacity_As;
   const pull = (memory[Memory.pull] =
     memory[Memory.pull] / (1 + travel / PULL_MEMORY_SOC + elapsed_s / PULL_MEMORY_S) +
-    memory[Memory.corrected] / (1 + priorVariance / CLUELESS_VARIANCE));
+    memory[Memory.corrected] / (1 + (priorVariance + square(memory[Memory.bias] / 2)) / CLUELESS_VARIANCE));
 
   // The estimate is a weighted mean of what each voltage said, so a lasting error enters with the same weights.
   // A model whose resistance had to be corrected is likely to be wrong in other ways too.
@@ -73,6 +77,7 @@ export function widenBand(filter: Filter): void {
     unrest = max(unrest, min(Math.sqrt(misfit_V2) / max(kalman.bySoc, LEAST_MISFIT_SLOPE_V), MOST_UNREST));
   const foreign = memory[Memory.growthVariance] + square(memory[Memory.meanGrowth]) - square(USUAL_GROWTH);
   if (foreign > 0) unrest = max(unrest, min(SOC_PER_GROWTH * (port.doubt - 1) * Math.sqrt(foreign), MOST_FOREIGN));
+  unrest = max(unrest, min((abs(x[State.fade]) - USUAL_FADE) * unvisited(memory), MOST_SHIFTED));
   memory[Memory.unrest] = unrest;
 
   memory[Memory.considered] = square(bias) + square(PULL_SHARE * pull) + square(unrest) + square(LEAST_SOC_SIGMA);

@@ -5,6 +5,8 @@ import { Cov } from './kalman.js';
 import { Memory } from './memory.js';
 import { FAR_V, GATE, SLOPE_MEMORY_S, SLOPE_SPAN, STEEP_V, UNSURE } from './tuning.js';
 
+/** A wider secant would reach across a plateau to its knees. */
+const WIDEST_SPAN = 0.25;
 const MOST_TRIALS = 8;
 /** A slope, in volts for each unit of SoC, that only the very end of a curve has. */
 const CLIFF_V = 8;
@@ -13,7 +15,7 @@ const CLIFF_V = 8;
 export function linearise(filter: Filter): void {
   const { port, memory, model, socSigma } = filter;
   const elapsed_s = memory[Memory.unreviewed_s];
-  const span = (port.socSpan = (port.soc > 0.5 ? -1 : 1) * clamp(3 * socSigma, SLOPE_SPAN, 1));
+  const span = (port.socSpan = (port.soc > 0.5 ? -1 : 1) * clamp(3 * socSigma, SLOPE_SPAN, WIDEST_SPAN));
   model.differentiate();
   let { slope_V } = port;
   if (socSigma > UNSURE) {

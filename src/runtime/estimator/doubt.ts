@@ -14,7 +14,7 @@ export function reopen(filter: Filter): boolean {
   const { oneC_A } = filter.settings;
   // A fall of the current to nothing, which the voltage did not answer, was the sensor's.
   const unanswered = (filter.memory[Memory.doubtedStep_A] * resistance_ohm) / innovation_V;
-  const isDead = filter.guard.state[Held.steady_A] === 0 && kalman.bySoc < tuning.STEEP_V;
+  const isDead = abs(filter.guard.steady_A) < filter.settings.quiet_A && kalman.bySoc < tuning.STEEP_V;
   const isSensor =
     (isDead && isBetween(unanswered, 0.6, 1.5)) || abs(x[State.offset]) > tuning.FAULTY_OFFSET_C * oneC_A;
   if (isSensor && abs(x[State.offset] + innovation_V / resistance_ohm) < tuning.MOST_OFFSET_C * oneC_A) {

@@ -1,7 +1,8 @@
-import { clamp, max, min, square, ZERO_CELSIUS_K } from '../model/math.js';
+import { clamp, min, ZERO_CELSIUS_K } from '../model/math.js';
 import type { Model } from '../model/model.js';
 import { Filter } from './filter.js';
 import { Guard, Held } from './guard.js';
+import { describeHealth, type Health } from './health.js';
 import { Cov, State } from './kalman.js';
 import { LimitSolver, USUAL_HORIZON_S, type PowerLimits } from './limits.js';
 import { Memory } from './memory.js';
@@ -10,20 +11,6 @@ import { restoreStates, saveStates } from './snapshot.js';
 import { Flag } from './status.js';
 
 const UNUSABLE = Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage;
-/** Capacity counts as learned once the filter's own deviation is below this. A floor is added for the model's. */
-const LEARNED_CAPACITY = 0.01;
-const LEAST_CAPACITY_SIGMA = 0.01;
-/** Resistance counts as learned after this much SoC of changing load. Before any, it has this deviation. */
-const LEARNED_EVIDENCE = 0.2;
-const UNLEARNED_SIGMA = 0.15;
-
-/** Until a figure is learned, it is mostly the cell file's. */
-export interface Health {
-  capacitySigma: number;
-  capacityLearned: boolean;
-  resistanceSigma: number;
-  resistanceLearned: boolean;
-}
 
 /** State of charge, power and health of one cell. A value that is not known is NaN. */
 export class Estimator {
@@ -79,15 +66,8 @@ export class Estimator {
 
   /** How well `sohCapacity` and `sohResistance` are known. The one result object is refilled by every call. */
   health(): Health {
-    const { memory, kalman } = this.filter;
-    const { healthResult: result } = this;
-    const fadeVariance = kalman.covariance[Cov.qq];
-    const unlearned = max(1 - memory[Memory.growthEvidence] / LEARNED_EVIDENCE, 0);
-    result.capacitySigma = Math.sqrt(fadeVariance + square(LEAST_CAPACITY_SIGMA));
-    result.capacityLearned = fadeVariance < square(LEARNED_CAPACITY);
-    result.resistanceSigma = Math.sqrt(memory[Memory.growthVariance] + square(unlearned * UNLEARNED_SIGMA) + 1e-3);
-    result.resistanceLearned = unlearned === 0;
-    return result;
+    describeHealth(this.filter, this.healthResult);
+    return this.healthResult;
   }
 
   /** Takes one sample and returns its status bits. It never throws and never allocates. */

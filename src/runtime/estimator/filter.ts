@@ -64,11 +64,12 @@ export class Filter {
     port.current_A = current_A;
     port.temperature_K = guard.temperature_C + ZERO_CELSIUS_K;
     model.advance();
-    const now_A = (port.current_A = guard.current_A - offset_A);
+    port.current_A = guard.current_A - offset_A;
     model.evaluate();
-    this.predicted_V = port.voltage_V - x[State.growth] * now_A * port.resistance_ohm;
     // Noise in the current moves no voltage, which would pass for a low resistance.
-    kalman.byGrowth = -guard.state[Held.steady_A] * port.resistance_ohm;
+    kalman.byGrowth = (offset_A - guard.steady_A) * port.resistance_ohm;
+    this.predicted_V = port.voltage_V + x[State.growth] * kalman.byGrowth;
+    if (guard.isBlurred) kalman.byGrowth = 0;
 
     const mean_A = guard.state[Held.meanCurrent_A];
     const travel = abs(mean_A) * perAmp;
@@ -79,7 +80,8 @@ export class Filter {
     kalman.propagate();
 
     memory[Memory.unreviewed_s] += dt_s;
-    memory[Memory.throughput] = min(memory[Memory.throughput] + abs(moved), 1);
+    // A guessed current teaches nothing of health.
+    if (unseen_As === 0) memory[Memory.throughput] = min(memory[Memory.throughput] + abs(moved), 1);
     // Unseen charge adds up from sample to sample, so it is deviations that add, not variances.
     if (unseen_As > 0) P[Cov.zz] = square(Math.sqrt(P[Cov.zz]) + unseen_As / settings.capacity_As);
     else if (dt_s > tuning.SPARSE_S)
@@ -122,6 +124,7 @@ export class Filter {
       memory[Memory.doubtedStep_A] = memory[Memory.doubts] = 0;
     if (memory[Memory.doubts] === 0) memory[Memory.doubtedStep_A] += this.guard.change_A;
     if (!isUsed) memory[Memory.doubts] += 1;
+    memory[Memory.doubted_V] = memory[Memory.doubts] > 1 ? kalman.innovation_V : 0;
     this.keepInBounds();
     if (isDue) endReview(this);
     if (this.port.branchError_V > 0) {

@@ -21,8 +21,6 @@ export const enum Held {
   unanswered_V,
   /** The share of recent samples at which the current changed. */
   restlessness,
-  /** The current as of its last change that was more than noise. */
-  steady_A,
   meanCurrent_A,
   meanSquare_A2,
   count,
@@ -35,6 +33,8 @@ const LONGEST_BRIDGE_S = 1800;
 /** A missing current is replaced by the last one for this long, and then by zero. */
 const LONGEST_HOLD_S = 10;
 export const LOAD_MEMORY_S = 400;
+/** A load is blurred when the interval, times the share of samples at which the current changes, is above this. */
+const BLURRED_S = 8;
 const STUCK_V = 0.025;
 const JUMP_K = 8;
 const JUMP_K_S = 0.2;
@@ -56,6 +56,9 @@ export class Guard {
   held_A = 0;
   change_A = 0;
   unseen_As = 0;
+  /** Outputs: the current without this sample's noise, and whether it is sampled too seldom to show the resistance. */
+  steady_A = 0;
+  isBlurred = false;
 
   constructor(private readonly settings: Settings) {}
 
@@ -92,8 +95,9 @@ export class Guard {
       current_A = this.current_A = (state[Held.blind_s] += dt_s) > LONGEST_HOLD_S ? 0 : last_A;
     }
     this.change_A = current_A - last_A;
-    const isChanged = abs(current_A - state[Held.steady_A]) > settings.quiet_A;
-    if (isChanged) state[Held.steady_A] = abs(current_A) > settings.quiet_A ? current_A : 0;
+    const isChanged = abs(this.change_A) > settings.quiet_A;
+    this.steady_A = isChanged ? current_A : last_A;
+    this.isBlurred = dt_s * state[Held.restlessness] > BLURRED_S;
     let held_A = current_A;
     if (dt_s > LONGEST_HOLD_S && this.isHole()) {
       flags |= Flag.gap;

@@ -119,8 +119,10 @@ export class LimitSolver {
     const rated_A = derating * (isCharge ? settings.maxCharge_A : settings.maxDischarge_A);
     const limit_V = isCharge ? settings.ratings.maxVoltage_V : settings.ratings.minVoltage_V;
 
-    const weakest = isCharge ? this.highestShift : this.lowestShift;
-    const soc = x[State.soc] + weakest;
+    // Outliers in a row may be right, so the limit that they speak against heeds them.
+    const doubted =
+      sign * memory[Memory.doubted_V] < 0 ? memory[Memory.doubted_V] / (0.7 * memory[Memory.slope_V] + 0.05) : 0;
+    const soc = clamp(x[State.soc] + doubted + (isCharge ? this.highestShift : this.lowestShift), -1, 2);
     const surfaceSoc = (port.soc = soc + x[State.lag]);
     port.current_A = sign * 1e-9;
     model.evaluate();

@@ -5,9 +5,10 @@ export const enum Memory {
   isAstray,
   /** The time since the last usable sample. */
   unchecked_s,
-  /** Outliers in a row, and the step of current with which they began. */
+  /** Outliers in a row, the step of current with which they began, and the last miss if there were several. */
   doubts,
   doubtedStep_A,
+  doubted_V,
   /** How much more the voltage has lately scattered than the model said it would. */
   scatter_V2,
   /** Since the last review: the time, the SoC passed either way, the net correction, and the variance it removed. */
@@ -38,6 +39,9 @@ export const enum Memory {
   meanGrowth,
   growthVariance,
   growthEvidence,
+  /** How near to full and to empty the cell has lately been, each from 0 to 1. */
+  fullest,
+  emptiest,
   count,
 }
 

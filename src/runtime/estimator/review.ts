@@ -4,15 +4,11 @@ import { widenBand } from './band.js';
 import { linearise } from './curve.js';
 import type { Filter } from './filter.js';
 import { Held } from './guard.js';
+import { learnHealth, loosenResistance } from './health.js';
 import { Cov, State } from './kalman.js';
 import { Memory } from './memory.js';
 import { inherit, STARTING_S } from './start.js';
 import * as tuning from './tuning.js';
-
-/** The resistance's health is a mean over this much SoC of changing load. */
-const MOST_EVIDENCE = 1.5;
-/** A changing load that is sampled less often than this says nothing of it. */
-const SPARSEST_S = 6;
 
 /** Before the update: the slope, the model's error, and the process noise of the slow states. */
 export function beginReview(filter: Filter): void {
@@ -37,7 +33,7 @@ export function beginReview(filter: Filter): void {
   const drift_s = abs(pull) > tuning.STRONG_PULL ? tuning.PULLED_OFFSET_DRIFT_S : tuning.OFFSET_DRIFT_S;
   P[Cov.bb] += square(settings.offsetSigma_A) * min(elapsed_s / drift_s, 1);
   P[Cov.qq] += (tuning.FADE_NOISE_PER_SOC + tuning.FADE_NOISE_PER_PULL * pull * pull) * throughput;
-  P[Cov.rr] += tuning.GROWTH_NOISE_PER_SOC * throughput;
+  loosenResistance(filter);
 }
 
 /** After the update: the start's lag, the band and the health. */
@@ -45,20 +41,6 @@ export function endReview(filter: Filter): void {
   const { memory } = filter;
   if (memory[Memory.age_s] < STARTING_S) inherit(filter);
   widenBand(filter);
-  learnResistance(filter);
+  learnHealth(filter);
   memory[Memory.unreviewed_s] = memory[Memory.throughput] = memory[Memory.corrected] = memory[Memory.narrowed] = 0;
-}
-
-/** The filter's resistance follows the model's local errors too. Health is its mean, weighted toward changing loads. */
-function learnResistance(filter: Filter): void {
-  const { memory, guard } = filter;
-  const restlessness = guard.state[Held.restlessness];
-  const isSparse = guard.dt_s > SPARSEST_S && restlessness > 0.5;
-  const evidence = isSparse ? 0 : memory[Memory.throughput] * (restlessness + 0.1);
-  const total = memory[Memory.growthEvidence] + evidence;
-  const weight = evidence / (total + 1e-4);
-  const gap = filter.kalman.mean[State.growth] - memory[Memory.meanGrowth];
-  memory[Memory.growthEvidence] = min(total, MOST_EVIDENCE);
-  memory[Memory.meanGrowth] += weight * gap;
-  memory[Memory.growthVariance] += weight * (gap * gap - memory[Memory.growthVariance]);
 }

@@ -6,12 +6,12 @@ const VERSION = 'SG1';
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
 /** Two digits hold the sign and the exponent, and nine the mantissa. */
 const WIDTH = 11;
-const LEAST_EXPONENT = -1000;
+const LEAST_EXPONENT = -1073;
 
 function encode(value: number): string {
-  let mantissa = Math.abs(value) < 1e-300 ? 0 : Math.abs(value);
+  let mantissa = Math.min(Math.abs(value), 1e290);
   let exponent = 0;
-  for (; mantissa >= 1 && exponent < 1024; exponent++) mantissa /= 2;
+  for (; mantissa >= 1; exponent++) mantissa /= 2;
   for (; mantissa > 0 && mantissa < 0.5; exponent--) mantissa *= 2;
   const head = 2 * (exponent - LEAST_EXPONENT) + (value < 0 ? 1 : 0);
   let text = DIGITS.charAt(head >> 6) + DIGITS.charAt(head & 63);

@@ -29,12 +29,12 @@ const SETTLED = 0.9;
 const ROOM = 0.74;
 /** Drift beyond these multiples of the model's errors shows a lag. The band holds this share of it, up to a most. */
 const DRIFT_REST = 0.75;
-const DRIFT_ERROR = 6;
-const DRIFT_SHARE = 0.2;
+const DRIFT_ERROR = 4;
+const DRIFT_SHARE = 0.3;
 const MOST_DRIFT = 0.04;
 /** After this long at rest, the filter is given this multiple of that share. */
 const RESTED_S = 30;
-const RESTING_DRIFT = 3;
+const RESTING_DRIFT = 2;
 
 /** Leaves the model evaluated at the SoC that gives the filter's sought voltage. */
 function findSoc(filter: Filter): void {
@@ -112,7 +112,10 @@ export function inherit(filter: Filter): void {
   // The guard's mean started from zero.
   const mean_A = guard.state[Held.meanCurrent_A] * (LOAD_MEMORY_S / (age_s + 8) + 0.5);
   const depth = clamp(1 - x[State.soc] - x[State.lag] - (mean_A * age_s) / capacity_As, 0, 1);
-  const rise_V = x[State.error] + memory[Memory.rise] * slope_V;
+  // Under a steady load, the filter puts part of the rise down to a lower resistance.
+  const steadiness = max(1 - 4 * guard.state[Held.restlessness], 0);
+  const rise_V =
+    x[State.error] + memory[Memory.rise] * slope_V - steadiness * x[State.growth] * mean_A * port.resistance_ohm;
   const fullRise_V = FULL_RISE * (slope_V * port.lag_per_A + port.resistance_ohm / 2) * mean_A;
   const belief = clamp(memory[Memory.belief] + (rise_V - (mean_A < 0 ? -NOISE_V : NOISE_V)) / fullRise_V, 0, 1);
   const settled = SETTLED * port.lag_per_A * mean_A;

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { createEstimator, loadCell, Status } from '../../../dist/src/index.js';
 import { score, withNoise } from '../../../dist/validation/tracks.js';
-import { driving, feed, M50, steps } from '../../support/cells.js';
+import { driving, feed, M50, simulator, steps } from '../../support/cells.js';
 
 const STEADY = withNoise(steps(M50, { soc: 0.9 }, [60, 0], [1500, 5], [1200, 0]), 1);
 const DRIVE = withNoise(steps(M50, { soc: 0.8 }, [3600, driving(12)]), 1);
@@ -66,4 +66,30 @@ test('after two minutes with no usable sample the limits are zero, until the nex
   feed(estimator, [STEADY[30]]);
   expect({ ...estimator.powerLimits() }).toEqual(estimator.powerLimits(10));
   expect(estimator.powerLimits().discharge_A).toBeGreaterThan(0);
+});
+
+test('a start in a pause of a steady load keeps the truth in the band', () => {
+  const paused = withNoise(steps(M50, { soc: 0.9 }, [900, 5], [4, 0], [900, 5]), 1).slice(902);
+  expect(score(createEstimator(M50), paused, 30).coverage).toBeGreaterThan(0.95);
+});
+
+test('slow cycling of LFP with a voltage that reads 2 mV high teaches no resistance', async () => {
+  const cell = await loadCell('lfp-26650');
+  const [plant, estimator] = [simulator(cell, {}, 0.75), createEstimator(cell, { soc: 0.75, socSigma: 0.01 })];
+  for (let minute = 0; minute < 5 * 1440; minute++) {
+    const current_A = 0.125 * Math.sin((2 * Math.PI * minute) / 1440);
+    plant.step(60, current_A);
+    expect(estimator.step(60, current_A, plant.voltage_V + 0.002, 25)).toBe(0);
+  }
+  expect(Math.abs(estimator.soc - plant.soc)).toBeLessThan(0.05);
+  expect(Math.abs(estimator.sohResistance - 1)).toBeLessThan(0.1);
+  expect(estimator.health()).toMatchObject({ resistanceLearned: false, capacityLearned: false });
+});
+
+test('while voltages in a row speak against a stale estimate, the limits heed them', () => {
+  const [stale, fresh] = [0, 1].map(() => createEstimator(M50, { maxCharge_A: 50 }));
+  feed(stale, withNoise(steps(M50, { soc: 0.2 }, [60, 0]), 1));
+  expect(feed(stale, STEADY.slice(1, 3))).toEqual([Status.outlier, Status.outlier]);
+  feed(fresh, STEADY.slice(1, 60));
+  expect(stale.powerLimits().charge_A).toBeLessThan(1.1 * fresh.powerLimits().charge_A);
 });
