@@ -28,6 +28,8 @@ export const fittedKeys = {
   hysteresis: z.strictObject({ halfGap_V: pointsSchema, soc: positive }).nullable(),
   entropic_V_K: pointsSchema,
   grid: z.strictObject({ soc: knots, temperature_C: knots }),
+  /** Added to `ocv_V`, at each temperature of the grid. */
+  ocvShift_V: z.array(z.number().min(-0.5).max(0.5)),
   ohmic_ohm: positiveSurface,
   exchange_A: positiveSurface,
   diffusionTime_s: positiveSurface,

@@ -72,6 +72,8 @@ export function checkFittedCell(cell: FittedCell, source: string): void {
     'error.slow_ohm': cell.error.slow_ohm,
     'error.fast_ohm': cell.error.fast_ohm,
   };
+  if (cell.ocvShift_V.length !== temperature_C.length)
+    throw new InputError(`${source}: ocvShift_V: it needs ${temperature_C.length} values, to match the grid.`);
   for (const [key, rows] of Object.entries(surfaces)) {
     if (rows.length === temperature_C.length && rows.every((row) => row.length === soc.length)) continue;
     throw new InputError(

@@ -20,6 +20,8 @@ const GAP_KNOTS = [0, 0.1, 0.2, 0.4, 0.6, 0.8, 1];
 /** How the dependence on temperature itself varies with SoC. */
 const TILT_KNOTS = [0.1, 0.3, 0.6, 1];
 const LEAST_SLOPE_V = 0.002;
+/** The voltage at rest is expected to change with temperature by about this, either way. */
+const USUAL_OCV_V_K = 5e-4;
 
 export const SURFACES = ['ohmic', 'exchange', 'diffusion', 'quick', 'slow'] as const;
 type SurfaceName = (typeof SURFACES)[number];
@@ -65,6 +67,7 @@ export class Unknowns {
   readonly grid: FittedCell['grid'];
   private readonly surfaces: Record<SurfaceName, { bySoc: Block; byTemperature: Block; tilt: Block }>;
   private readonly times: Block;
+  private readonly ocvPerKelvin: Block;
   private readonly gap: Block;
   private readonly gapRate: Block;
   private readonly spread: Block;
@@ -93,6 +96,8 @@ export class Unknowns {
     ) as typeof this.surfaces;
     this.times = this.block([Math.log(2), Math.log(30)], 1);
     this.holdShape(this.times, 0.5);
+    this.ocvPerKelvin = this.block(this.spansTemperatures() ? [0] : [], USUAL_OCV_V_K);
+    this.holdShape(this.ocvPerKelvin, USUAL_OCV_V_K);
     this.gap = this.block(scope.hasHysteresis ? GAP_KNOTS.map(() => Math.log(0.01)) : [], 1);
     this.holdShape(this.gap, 3, 0.4);
     this.gapRate = this.block(scope.hasHysteresis ? [Math.log(0.03)] : [], 1);
@@ -132,9 +137,11 @@ export class Unknowns {
       });
     };
     const [quickTime_s, slowTime_s] = positives(this.times);
+    const [ocv_V_K = 0] = read(this.ocvPerKelvin);
     return {
       grid: this.grid,
       ocv_V: { x: OCV_KNOTS, y: read(this.ocv) },
+      ocvShift_V: this.grid.temperature_C.map((at_C) => ocv_V_K * (this.clampToData(at_C) - this.clampToData(25))),
       ohmic_ohm: surface('ohmic'),
       exchange_A: surface('exchange'),
       diffusionTime_s: surface('diffusion'),
@@ -155,6 +162,12 @@ export class Unknowns {
       (k) => k >= 0 && k < knots.length,
     );
     return own === undefined || (warmest_C > (knots[own - 1] ?? -Infinity) && coldest_C < (knots[own + 1] ?? Infinity));
+  }
+
+  /** Over a few kelvin of self-heating, temperature only stands in for depth of discharge, so the usual trends are kept. */
+  private spansTemperatures(): boolean {
+    const knots = this.scope.temperatureKnots;
+    return knots[knots.length - 1] - knots[0] > 15;
   }
 
   private clampToData(temperature_C: number): number {
@@ -193,9 +206,7 @@ export class Unknowns {
       0.3,
     );
     this.holdShape(bySoc, 4, 0.25);
-    // Over a few kelvin of self-heating, temperature only stands in for depth of discharge, so the usual trend is kept.
-    const knots = this.scope.temperatureKnots;
-    this.holdShape(byTemperature, 1, knots[knots.length - 1] - knots[0] > 15 ? 0.2 : 0.01);
+    this.holdShape(byTemperature, 1, this.spansTemperatures() ? 0.2 : 0.01);
     this.holdShape(tilt, 0.15, 0.1);
     return { bySoc, byTemperature, tilt };
   }

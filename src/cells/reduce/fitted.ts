@@ -50,6 +50,7 @@ function promptResistance(cell: FittedCell): Table {
 /** The parts of a spec that a fit changes at every trial. They need no tabulating. */
 export function fittedSurfaces(cell: FittedCell) {
   return {
+    ocvShift_V: cell.ocvShift_V,
     ohmic_ohm: cell.ohmic_ohm.flat(),
     exchange_A: cell.exchange_A.flat(),
     diffusionTime_s: cell.diffusionTime_s.flat(),

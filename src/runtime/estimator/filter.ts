@@ -125,6 +125,11 @@ export class Filter {
     if (memory[Memory.doubts] === 0) memory[Memory.doubtedStep_A] += this.guard.change_A;
     if (!isUsed) memory[Memory.doubts] += 1;
     memory[Memory.doubted_V] = memory[Memory.doubts] > 1 ? kalman.innovation_V : 0;
+    if (!isUsed && memory[Memory.age_s] < tuning.UNCONFIRMED_S && abs(kalman.innovation_V) > tuning.WILD_V) {
+      // The start may rest on the one bad sample, so the next one starts again.
+      memory[Memory.isReady] = 0;
+      P[Cov.zz] += square(this.settings.socSigma);
+    }
     this.keepInBounds();
     if (isDue) endReview(this);
     if (this.port.branchError_V > 0) {

@@ -8,8 +8,12 @@ import { GATE, WIDEST_SOC_SIGMA } from './tuning.js';
 
 /** For this long after the first sample, the load seen stands in for the load before it. */
 export const STARTING_S = 400;
+/** A change this soon after the first sample is a second try at the start. */
+const YOUNG_S = 60;
 /** Above this rate, the cell was probably in use before. */
 const BUSY_C = 0.03;
+/** A steeper line than this comes from the end of the curve, and says nothing of the slope to follow. */
+const STEEPEST_V = 4;
 const FIRST_BELIEF = 0.35;
 /** The lag that an unseen load left has the deviation of these steady rates, within this share of the depth. */
 const BUSY_LOAD_C = 0.6;
@@ -65,7 +69,8 @@ export function acquire(filter: Filter): void {
   findSoc(filter);
   const width = port.soc - low;
   // Beyond either end of the curve the range closes up, and the sample says only "at that end".
-  kalman.bySoc = memory[Memory.slope_V] = max(port.voltage_V - low_V, reach_V) / max(width, 0.005);
+  kalman.bySoc = max(port.voltage_V - low_V, reach_V) / max(width, 0.005);
+  memory[Memory.slope_V] = min(kalman.bySoc, STEEPEST_V);
   filter.sought_V = sample_V;
   findSoc(filter);
   const surface = clamp(port.soc, low + 0.25 * width, low + 0.75 * width);
@@ -74,7 +79,7 @@ export function acquire(filter: Filter): void {
   kalman.excused_V = 1e300;
 
   const isBusy = abs(port.current_A) > BUSY_C * oneC_A;
-  if (memory[Memory.isReady]) {
+  if (memory[Memory.age_s] >= YOUNG_S) {
     // An unseen load may have left the surface lagging, though not by much of the depth of discharge.
     let lagSigma = min(
       (isBusy ? GAP_LOAD_C : IDLE_LOAD_C) * oneC_A * port.lag_per_A,

@@ -49,6 +49,9 @@ export const FAR_V = 0.02;
 /** An innovation beyond five standard deviations is an outlier, until this many come in a row. */
 export const GATE = 25;
 export const DOUBTS_TO_REOPEN = 5;
+/** So large a miss, so soon after the first sample, casts as much doubt on that one. */
+export const WILD_V = 0.5;
+export const UNCONFIRMED_S = 10;
 /** An offset above the first rate is a fault of the sensor, and one above the second is not believed. */
 export const FAULTY_OFFSET_C = 0.15;
 export const MOST_OFFSET_C = 2.5;

@@ -20,6 +20,8 @@ export interface FittedSpec {
   socIndex: Table;
   temperatureIndex: Table;
   socKnots: number;
+  /** Added to `ocv_V`, at each temperature knot. */
+  ocvShift_V: number[];
   ohmic_ohm: Surface;
   exchange_A: Surface;
   diffusionTime_s: Surface;
@@ -70,6 +72,7 @@ export class FittedModel implements Model {
   private rowStart = 0;
   warmer = 0;
   private startPosition = 0;
+  private shift_V = 0;
   private quick_ohm = 0;
   private slow_ohm = 0;
 
@@ -107,7 +110,7 @@ export class FittedModel implements Model {
       const first_V = promptDrop_V(this, this.startPosition);
       if (abs(first_V) > abs(prompt_V)) prompt_V = first_V;
     }
-    port.voltage_V = open_V - prompt_V - relaxing_V;
+    port.voltage_V = open_V + this.shift_V - prompt_V - relaxing_V;
     port.surfaceRoom = current_A < 0 ? spec.highestSoc - surface : surface - spec.lowestSoc;
   }
 
@@ -126,6 +129,7 @@ export class FittedModel implements Model {
     const warmer = (this.warmer = level - (level | 0));
     const position = (this.rowStart = row * (level | 0)) + lookUp(spec.socIndex, soc - port.shift);
     this.startPosition = position;
+    this.shift_V = valueAt(spec.ocvShift_V, level);
 
     const diffusionTime_s = surfaceAt(spec.diffusionTime_s, position, row, warmer);
     diffusion.elapsed = dt_s / diffusionTime_s;
@@ -137,7 +141,8 @@ export class FittedModel implements Model {
 
     port.resistance_ohm = lookUp(spec.resistance_ohm, temperature_K);
     port.lagTime_s = SLOWEST_MODE * diffusionTime_s;
-    port.restError_V = lookUp(spec.restError_V, soc);
+    // Cold tests mostly discharge, so the shift may be polarisation that never relaxed, and not hold after a charge.
+    port.restError_V = lookUp(spec.restError_V, soc) + (diffusion.free < 0 ? abs(this.shift_V) : 0);
     port.slowError_ohm = surfaceAt(spec.slowError_ohm, position, row, warmer);
     port.fastError_ohm = surfaceAt(spec.fastError_ohm, position, row, warmer);
     port.isOutside =
