@@ -47,22 +47,28 @@ export async function limits(): Promise<Section> {
       name: 'LFP 18650 (BPX)',
       source: dataPath('bpx/lfp_18650_cell_BPX.json'),
       temperatures_C: [0, 25],
-      publishedMean: 75,
+      publishedMeans: { discharge: 70, charge: 78 },
     },
   ];
-  for (const { name, source, temperatures_C, publishedMean } of cells) {
+  for (const { name, source, temperatures_C, publishedMeans } of cells) {
     const cell = await loadCell(source);
     const shares: Shares = { discharge: [], charge: [] };
     for (const temperature_C of temperatures_C) {
       for (const soc of SOCS)
         for (const isDriving of [false, true]) compare(shares, cell, soc, temperature_C, isDriving);
     }
-    for (const [direction, values] of Object.entries(shares)) {
+    for (const direction of ['discharge', 'charge'] as const) {
+      const values = shares[direction];
       const [average, most] = [100 * mean(values), 100 * largest(values)];
       rows.push([`${name}, ${direction}`, fixed(average, 1), fixed(most, 1)]);
       checks.push(
         { name: `${name}, ${direction}, highest, %`, measured: most, atMost: 102 },
-        { name: `${name}, ${direction}, mean, %`, measured: average, atLeast: 88, published: publishedMean },
+        {
+          name: `${name}, ${direction}, mean, %`,
+          measured: average,
+          atLeast: 88,
+          published: publishedMeans?.[direction],
+        },
       );
     }
   }

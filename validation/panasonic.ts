@@ -38,8 +38,7 @@ const CLIMATES = [
 
 const PUBLISHED_MISSES: Record<string, number> = {
   '10 and 25 C, from full': 0.75,
-  '0 to -20 C, from full, 0.1 A offset': 1.95,
-  'mean band': 5.5,
+  '0 to -20 C, from full': 1.87,
 };
 
 class Counter implements Gauge {
@@ -97,7 +96,6 @@ export async function panasonic(): Promise<Section> {
     name: 'mean band, points',
     measured: mean(ours.map((one) => one.band_points)),
     atMost: 5,
-    published: PUBLISHED_MISSES['mean band'],
   });
   checks.push({
     name: "error over the textbook filter's",

@@ -51,6 +51,20 @@ test.each([{ model: 'shell', order: 5 }, { zones: 2 }])('it fits %o too', async 
   expect(rms(modelErrors(cell, {}, DRIVE).voltage_mV)).toBeLessThan(15);
 });
 
+test("two temperatures give the resting voltage's change between them", async () => {
+  const entropic = structuredClone(M50);
+  entropic.positive.particles[0].entropic_V_K = 0.001;
+  entropic.negative.particles[0].entropic_V_K = 0;
+  const logs = [25, 5].map((temperature_C) => {
+    const track = plantTrack(entropic, { temperature_C }, (time_s) => (time_s % 1560 > 1200 ? 5 : 0));
+    return `${log(`gitt-${temperature_C}.csv`, track)}@${temperature_C}`;
+  });
+  const { cell } = await fitLogs(logs, { name: 'entropic' });
+  const shift_V = (at_C) => cell.ocvShift_V[cell.grid.temperature_C.indexOf(at_C)];
+  expect(shift_V(5) - shift_V(25)).toBeCloseTo(-0.02, 2);
+  expect(shift_V(-20)).toBe(shift_V(5));
+});
+
 test.each([
   ['a drive alone', /No log gives the capacity.*Add a discharge/s, () => DRIVE],
   ['a slow discharge alone', /No log shows the resistance. Add a pulse test/, () => steps(M50, {}, [40_000, 0.5])],

@@ -6,6 +6,16 @@ import { Cov, State } from './kalman.js';
 import { Memory } from './memory.js';
 import * as tuning from './tuning.js';
 
+/** Counts a miss beyond the gate. One that was used all the same, at a step, is no outlier. */
+export function addDoubt(filter: Filter, isUsed: boolean): void {
+  const { memory } = filter;
+  const { innovation_V } = filter.kalman;
+  if (memory[Memory.doubts] === 0) memory[Memory.doubtedStep_A] += filter.guard.change_A;
+  const isWild = memory[Memory.age_s] < tuning.UNCONFIRMED_S && abs(innovation_V) > tuning.WILD_V;
+  if (!isUsed) memory[Memory.doubts] += isWild ? tuning.DOUBTS_TO_REOPEN : 1;
+  memory[Memory.doubted_V] = memory[Memory.doubts] > 1 ? innovation_V : 0;
+}
+
 /** Opens the variance of whatever best explains a lasting miss. Returns true if that is SoC. */
 export function reopen(filter: Filter): boolean {
   const { kalman, port } = filter;

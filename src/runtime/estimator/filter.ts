@@ -1,7 +1,7 @@
 import { abs, clamp, isBetween, max, min, square, ZERO_CELSIUS_K, zeros } from '../model/math.js';
 import type { Model, Port } from '../model/model.js';
 import { heedKnee } from './curve.js';
-import { addScatter, reopen } from './doubt.js';
+import { addDoubt, addScatter, reopen } from './doubt.js';
 import { Held, type Guard } from './guard.js';
 import { Cov, Kalman, State } from './kalman.js';
 import { Memory, OVERRUN } from './memory.js';
@@ -120,15 +120,11 @@ export class Filter {
       if (isUsed || isBetween(memory[Memory.doubts], 1, tuning.SCATTERING_DOUBTS)) addScatter(this);
     }
     // The sample at a step may be excused, which clears no doubt.
-    if (isAfresh || square(kalman.innovation_V) < tuning.GATE * kalman.variance_V2)
-      memory[Memory.doubtedStep_A] = memory[Memory.doubts] = 0;
-    if (memory[Memory.doubts] === 0) memory[Memory.doubtedStep_A] += this.guard.change_A;
-    if (!isUsed) memory[Memory.doubts] += 1;
-    memory[Memory.doubted_V] = memory[Memory.doubts] > 1 ? kalman.innovation_V : 0;
-    if (!isUsed && memory[Memory.age_s] < tuning.UNCONFIRMED_S && abs(kalman.innovation_V) > tuning.WILD_V) {
-      // The start may rest on the one bad sample, so the next one starts again.
-      memory[Memory.isReady] = 0;
-      P[Cov.zz] += square(this.settings.socSigma);
+    if (isAfresh || square(kalman.innovation_V) < tuning.GATE * kalman.variance_V2) {
+      memory[Memory.doubts] = memory[Memory.doubted_V] = 0;
+      memory[Memory.doubtedStep_A] = this.guard.change_A;
+    } else {
+      addDoubt(this, isUsed);
     }
     this.keepInBounds();
     if (isDue) endReview(this);

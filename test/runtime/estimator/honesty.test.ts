@@ -93,3 +93,16 @@ test('while voltages in a row speak against a stale estimate, the limits heed th
   feed(fresh, STEADY.slice(1, 60));
   expect(stale.powerLimits().charge_A).toBeLessThan(1.1 * fresh.powerLimits().charge_A);
 });
+
+test('a cold start that a skewed first sample puts at empty comes back within 10 points', async () => {
+  const cell = await loadCell('panasonic-18650pf');
+  const plant = simulator(cell, {}, 0.95, -20);
+  const estimator = createEstimator(cell);
+  estimator.step(0, 0, 3.2, -20);
+  for (let time_s = 0; time_s < 300; time_s++) {
+    const current_A = time_s % 20 < 10 ? 5 : 0;
+    plant.step(1, current_A);
+    estimator.step(1, current_A, plant.voltage_V, -20);
+  }
+  expect(Math.abs(estimator.soc - plant.soc)).toBeLessThan(Math.min(0.1, 3 * estimator.socSigma));
+});
