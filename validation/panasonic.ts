@@ -38,7 +38,7 @@ const CLIMATES = [
 
 const PUBLISHED_MISSES: Record<string, number> = {
   '10 and 25 C, from full': 0.75,
-  '0 to -20 C, from full': 1.87,
+  '0 to -20 C, from full': 1.56,
 };
 
 class Counter implements Gauge {

@@ -59,6 +59,7 @@ export function findingRows({ cell, reference, isCapacityDoubted, temperatureRms
       'Hysteresis',
       hysteresis ? `+- ${fixed(1000 * compileCurve(hysteresis.halfGap_V)(0.5), 1)} mV at 50 %` : 'not determined',
     ],
+    ['Resting voltage', `${fixed(1000 * (cell.ocvShift_V[0] - cell.ocvShift_V.at(-1)!), 1)} mV, coldest less warmest`],
     [
       'Heat',
       thermal

@@ -28,9 +28,9 @@ const GAP_ROOM = 0.12;
 /** A smaller rise is no evidence of an earlier load, and one of this share of the steady polarisation is proof. */
 const NOISE_V = 0.0045;
 const FULL_RISE = 0.5;
-/** The lag then taken is this share of the steady one, within this share of the room for it. */
+/** The lag then taken is this share of the steady one, and levels off toward this multiple of the room for it. */
 const SETTLED = 0.9;
-const ROOM = 0.74;
+const ROOM = 1.2;
 /** Drift beyond these multiples of the model's errors shows a lag. The band holds this share of it, up to a most. */
 const DRIFT_REST = 0.75;
 const DRIFT_ERROR = 4;
