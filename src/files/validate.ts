@@ -11,6 +11,8 @@ function pathText(path: readonly PropertyKey[]): string {
 /** Of a union's alternatives, reports on the one whose type the value has. */
 function unwrap(issue: Issue): Issue[] {
   if (issue.code !== 'invalid_union') return [issue];
+  // The path leads to the key that names the alternative, but the input is the whole object.
+  if (issue.discriminator) return [{ ...issue, input: (issue.input as Record<string, unknown>)[issue.discriminator] }];
   const isWrongType = (inner: Issue): boolean => inner.code === 'invalid_type' && inner.path.length === 0;
   const meant = issue.errors.filter((issues) => !issues.some(isWrongType));
   if (meant.length !== 1) return [issue];

@@ -96,6 +96,8 @@ describe('a wrong cell file', () => {
 
   test.each([
     [/negative\.thickness_m/, (cell) => (cell.negative.thickness_m = 85.2)],
+    [/kind: expected "physical" or "fitted", found "Physical"/, (cell) => (cell.kind = 'Physical')],
+    [/kind: missing/, (cell) => delete cell.kind],
     [/version/, (cell) => (cell.version = 2)],
     [/minVoltage_V is not below/, (cell) => (cell.limits.minVoltage_V = 4.3)],
     [/for a nominal 5 Ah/, (cell) => (cell.area_m2 = 1027)],

@@ -79,7 +79,7 @@ export function acquire(filter: Filter): void {
   kalman.excused_V = 1e300;
 
   const isBusy = abs(port.current_A) > BUSY_C * oneC_A;
-  if (memory[Memory.age_s] >= YOUNG_S) {
+  if (memory[Memory.isReady] && memory[Memory.age_s] + memory[Memory.unreviewed_s] >= YOUNG_S) {
     // An unseen load may have left the surface lagging, though not by much of the depth of discharge.
     let lagSigma = min(
       (isBusy ? GAP_LOAD_C : IDLE_LOAD_C) * oneC_A * port.lag_per_A,
