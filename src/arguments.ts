@@ -3,17 +3,9 @@ import type { Ageing } from './cells/ageing.js';
 import type { ModelOptions } from './cells/reduce/index.js';
 import { hasLadder, isPack, type PackOptions } from './cells/reduce/pack.js';
 import { InputError, nearest } from './files/errors.js';
-import type { EstimatorOptions } from './runtime/index.js';
+import { OPTION_NAMES, type EstimatorOptions } from './runtime/index.js';
 
-export const ESTIMATOR_KEYS = [
-  'soc',
-  'socSigma',
-  'temperature_C',
-  'maxDischarge_A',
-  'maxCharge_A',
-  'offsetSigma_A',
-  'voltageSigma_V',
-] satisfies (keyof EstimatorOptions)[];
+export const ESTIMATOR_KEYS = OPTION_NAMES.split(', ') as (keyof EstimatorOptions)[];
 
 export const BATTERY_KEYS = [
   ...(['model', 'order', 'zones', 'sensor'] satisfies (keyof ModelOptions)[]),

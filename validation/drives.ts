@@ -1,4 +1,5 @@
 // The estimator on simulated drives, and what it learns of a cell's health.
+import { rms } from '../src/cells/curve.js';
 import { Plant } from '../hil/p2d/plant.js';
 import { capacity_As } from '../src/cells/balance.js';
 import { ageCell, createEstimator, type Cell } from '../src/index.js';
@@ -6,7 +7,7 @@ import { fixed } from '../src/report/text.js';
 import { driveCycle } from './data.js';
 import { lgM50 } from './reference-cells.js';
 import type { Check, Section } from './section.js';
-import { largest, plantTrack, rms, score, SCORE_TITLES, scoreColumns, withNoise, withOffset } from './tracks.js';
+import { largest, plantTrack, score, SCORE_TITLES, scoreColumns, withNoise, withOffset } from './tracks.js';
 import { wrongStart, type Load, type Point } from './tracks.js';
 
 const sensed = (track: Point[]): Point[] => withOffset(withNoise(track, 1), 0.05);

@@ -1,6 +1,7 @@
 // `fit` on data that the built-in cells were not made from, and the built-in cells made again.
 import { writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
+import { rms } from '../src/cells/curve.js';
 import { loadCell } from '../src/index.js';
 import { fixed } from '../src/report/text.js';
 import { scratchPath } from '../targets/toolchain.js';
@@ -8,7 +9,7 @@ import { dataFiles, driveCycle } from './data.js';
 import { BUILT_IN_FITS, fitLogs } from './fits.js';
 import { dischargeColumns, lgM50Tracks } from './measured.js';
 import type { Check, Section } from './section.js';
-import { modelErrors, plantTrack, rms, scoreCell, scoreColumns, SCORE_TITLES, trackCsv } from './tracks.js';
+import { modelErrors, plantTrack, scoreCell, scoreColumns, SCORE_TITLES, trackCsv } from './tracks.js';
 
 /** Fits the P2D's GITT test, of 1C pulses and half-hour rests, and predicts its drive. */
 async function gittError_mV(): Promise<number> {

@@ -1,11 +1,12 @@
 // Power limits against bisection on the P2D, with ratings at 10C so that the physics binds.
+import { mean } from '../src/cells/curve.js';
 import { trueLimit } from '../hil/p2d/control.js';
 import { Rig } from '../hil/p2d/rig.js';
 import { createEstimator, loadCell, type Cell } from '../src/index.js';
 import { fixed } from '../src/report/text.js';
 import { dataPath, driveCycle } from './data.js';
 import type { Check, Section } from './section.js';
-import { largest, mean } from './tracks.js';
+import { largest } from './tracks.js';
 
 const SOCS = [0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95];
 const TEMPERATURES_C = [0, 10, 25, 45];

@@ -1,10 +1,11 @@
 // The estimator and the models on measured cells other than the Panasonic.
 import { basename } from 'node:path';
+import { rms } from '../src/cells/curve.js';
 import { loadCell, type Cell } from '../src/index.js';
 import { fixed } from '../src/report/text.js';
 import { dataFiles, dataPath, numberRows } from './data.js';
 import type { Check, Section } from './section.js';
-import { countedTrack, largest, modelErrors, pooled, rms, SCORE_TITLES, scoreColumns } from './tracks.js';
+import { countedTrack, largest, modelErrors, pooled, SCORE_TITLES, scoreColumns } from './tracks.js';
 import { scoreCell, withOffset, type Point } from './tracks.js';
 
 export async function aboutEnergy(): Promise<Section> {

@@ -1,12 +1,13 @@
 // The fitted Panasonic cell on drives that no fit and no tuning has seen, beside two conventional methods.
 import { basename } from 'node:path';
+import { mean, rms } from '../src/cells/curve.js';
 import { UnrolledFilter } from '../bench/baselines/unrolled.js';
 import { loadCell } from '../src/index.js';
 import { fixed } from '../src/report/text.js';
 import { dataFiles, numberRows } from './data.js';
 import type { Check, Section } from './section.js';
 import { fitCircuit, tuneNoise } from './textbook.js';
-import { mean, pooled, rms, score, SCORE_TITLES, scoreCell, scoreColumns, withOffset, wrongStart } from './tracks.js';
+import { pooled, score, SCORE_TITLES, scoreCell, scoreColumns, withOffset, wrongStart } from './tracks.js';
 import type { Gauge, Point } from './tracks.js';
 
 const CAPACITY_AH = 2.995;

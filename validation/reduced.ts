@@ -1,7 +1,7 @@
 // The reduced models' distance from the P2D, as a table and as plots in out/models.html.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { capacity_As } from '../src/cells/balance.js';
-import { sum } from '../src/cells/curve.js';
+import { sum, rms } from '../src/cells/curve.js';
 import { reduceCell, type Cell, type ModelOptions } from '../src/index.js';
 import { renderPage, type Chart } from '../src/report/page.js';
 import { fixed } from '../src/report/text.js';
@@ -10,7 +10,7 @@ import { driveCycle } from './data.js';
 import { lgM50 } from './reference-cells.js';
 import type { Check, Section } from './section.js';
 import { circuitErrors_mV, fitCircuit } from './textbook.js';
-import { modelErrors, plantTrack, rms, type Point } from './tracks.js';
+import { modelErrors, plantTrack, type Point } from './tracks.js';
 
 const TEMPERATURES_C = [0, 25, 45];
 const LOADS = ['1C', '2C', 'drive'];

@@ -1,12 +1,12 @@
 // The P2D against two other solvers.
 import { readFileSync } from 'node:fs';
 import { Plant } from '../hil/p2d/plant.js';
-import { compileCurve } from '../src/cells/curve.js';
+import { compileCurve, rms } from '../src/cells/curve.js';
 import { fixed } from '../src/report/text.js';
 import { dataPath, numberRows } from './data.js';
 import { comsolCell, PYBAMM_START_SOC, pybammCell, pybammThermalCell } from './reference-cells.js';
 import type { Check, Section } from './section.js';
-import { largest, rms } from './tracks.js';
+import { largest } from './tracks.js';
 
 const pybammRows = (name: string): number[][] => numberRows(dataPath('reference/pybamm-lg-m50', `${name}.csv`));
 

@@ -1,9 +1,9 @@
 // The conventional method, done fairly: a 2RC circuit with tables over SoC and temperature, and a plain EKF.
 import { CircuitModel, type Circuit, type Noise } from '../bench/baselines/circuit.js';
 import { UnrolledFilter } from '../bench/baselines/unrolled.js';
-import { linspace } from '../src/cells/curve.js';
+import { linspace, rms } from '../src/cells/curve.js';
 import { between, NormalEquations } from '../src/fit/least-squares.js';
-import { pooled, rms, score, wrongStart, type Point } from './tracks.js';
+import { pooled, score, wrongStart, type Point } from './tracks.js';
 
 type Grid = Pick<Circuit, 'capacity_As' | 'temperatureKnots' | 'coldest_C' | 'step_K'>;
 

@@ -1,7 +1,7 @@
 // A track is a log together with the truth: measured, or made by the P2D. This makes them and scores on them.
 import { Plant, type PlantOptions } from '../hil/p2d/plant.js';
 import { Random } from '../hil/scenarios/random.js';
-import { sum } from '../src/cells/curve.js';
+import { mean, rms } from '../src/cells/curve.js';
 import { reduceBattery, type ModelOptions } from '../src/cells/reduce/index.js';
 import type { Cell } from '../src/cells/schema.js';
 import { createEstimator } from '../src/index.js';
@@ -18,8 +18,6 @@ export interface Point {
   anode_V?: number;
 }
 
-export const mean = (values: number[]): number => sum(values) / values.length;
-export const rms = (values: number[]): number => Math.sqrt(mean(values.map((value) => value ** 2)));
 export const largest = (values: number[]): number => values.reduce((most, value) => Math.max(most, value), -Infinity);
 
 /** The current for each second, or undefined to end. */

@@ -1,5 +1,5 @@
 // The figures of a run. A figure that could not be taken is NaN, and fails any limit set on it.
-import { sum } from '../../src/cells/curve.js';
+import { mean, rms, sum } from '../../src/cells/curve.js';
 import { SocScore } from '../../src/report/score.js';
 import type { Moment, Probe, RunRecord } from '../run/run.js';
 import type { Scenario } from '../scenarios/schema.js';
@@ -10,8 +10,6 @@ const CONVERGED = 0.02;
 const SMALLEST_LIMIT_C = 0.02;
 
 const most = (values: number[]): number => (values.length > 0 ? values.reduce((a, b) => Math.max(a, b)) : NaN);
-const mean = (values: number[]): number => sum(values) / values.length;
-const rms = (values: number[]): number => Math.sqrt(mean(values.map((value) => value ** 2)));
 const socError = ({ estimate, truth }: Moment): number => estimate.soc - truth.soc;
 
 /** What was promised over what is true: the greater of the ratios in current and in power, and the lesser. */

@@ -66,3 +66,6 @@ export function rootOfRising(fn: Fn, from: number, to: number, halvings = 48): n
   }
   return (low + high) / 2;
 }
+
+export const mean = (values: number[]): number => sum(values) / values.length;
+export const rms = (values: number[]): number => Math.sqrt(mean(values.map((value) => value ** 2)));

@@ -1,4 +1,4 @@
-import { compileCurve, linspace } from '../cells/curve.js';
+import { compileCurve, linspace, rms } from '../cells/curve.js';
 import { surfaceOf } from '../cells/reduce/fitted.js';
 import type { FittedCell } from '../cells/schema.js';
 import { renderPage, type Chart, type Section } from '../report/page.js';
@@ -14,7 +14,7 @@ export function logRows({ residuals }: FitResult): string[][] {
   const rows = residuals.map((one) => {
     const errors_V = errorsOf(one);
     const temperatures_C = one.log.rows.map((row) => row.temperature_C).sort((a, b) => a - b);
-    const rms_V = Math.sqrt(errors_V.reduce((total, error) => total + error ** 2, 0) / errors_V.length);
+    const rms_V = rms(errors_V);
     const figures = [temperatures_C[temperatures_C.length >> 1], 100 * one.soc[0]].map((value) => fixed(value, 0));
     return [
       one.log.name,

@@ -1,5 +1,5 @@
 // Whether a finished replay can be trusted, and if not, why.
-import { compileCurve, linspace, sum } from '../cells/curve.js';
+import { compileCurve, linspace, rms } from '../cells/curve.js';
 import { surfaceOf } from '../cells/reduce/fitted.js';
 import { median } from '../logs/numbers.js';
 import type { Log } from '../logs/open.js';
@@ -23,13 +23,12 @@ function expectedError_V(log: Log, { cell, model, estimator }: GaugeOptions, soc
   const logged_C = median(log.head.map((sample) => sample.temperature_C));
   const at_C = Number.isNaN(logged_C) ? (estimator.temperature_C ?? 25) : logged_C;
   if (cell.kind !== 'fitted') return USUAL_ERROR_V * (1 + Math.max(25 - at_C, 0) / ERROR_DOUBLES_K);
-  const rms = (values: number[]): number => Math.sqrt(sum(values.map((value) => value ** 2)) / values.length) || 0;
-  const load_A = rms(log.head.map((sample) => sample.current_A).filter(Number.isFinite)) / (model.parallel ?? 1);
+  const load_A = (rms(log.head.map((sample) => sample.current_A).filter(Number.isFinite)) || 0) / (model.parallel ?? 1);
   const rest_V = compileCurve(cell.error.rest_V);
   const [slow_ohm, fast_ohm] = [surfaceOf(cell, cell.error.slow_ohm), surfaceOf(cell, cell.error.fast_ohm)];
   const error_V = (soc: number): number =>
     Math.hypot(rest_V(soc), load_A * slow_ohm(soc, at_C), load_A * fast_ohm(soc, at_C));
-  const over = (from: number, to: number): number => rms(linspace(from, to, 21).map(error_V));
+  const over = (from: number, to: number): number => rms(linspace(from, to, 21).map(error_V)) || 0;
   // A log may keep to a knee, where the error is largest, or pass through one and return.
   return Math.max(over(0, 1), over(...socs), USUAL_ERROR_V);
 }

@@ -12,7 +12,7 @@ export { Estimator } from './estimator/estimator.js';
 export type { Health } from './estimator/health.js';
 export type { Bound, PowerLimits } from './estimator/limits.js';
 export type { CellFacts, EstimatorOptions, Ratings } from './estimator/settings.js';
-export { option, refuseUnknown } from './estimator/settings.js';
+export { option, OPTION_NAMES, refuseUnknown } from './estimator/settings.js';
 export { restoreStates, saveStates } from './estimator/snapshot.js';
 export { Flag, Status } from './estimator/status.js';
 export { ModeBank, type Modes } from './model/diffusion.js';

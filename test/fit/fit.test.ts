@@ -1,8 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { rms } from '../../dist/src/cells/curve.js';
 import { createEstimator, loadCell } from '../../dist/src/index.js';
 import { fitLogs } from '../../dist/validation/fits.js';
-import { modelErrors, plantTrack, rms, score, trackCsv, withNoise } from '../../dist/validation/tracks.js';
+import { modelErrors, plantTrack, score, trackCsv, withNoise } from '../../dist/validation/tracks.js';
 import { driving, M50, steps } from '../support/cells.js';
 import { workspace } from '../support/cli.js';
 

@@ -3,6 +3,7 @@ import type { Filter } from './filter.js';
 import { Held } from './guard.js';
 import { State } from './kalman.js';
 import { Memory } from './memory.js';
+import { STEEP_V } from './tuning.js';
 
 export type Bound = 'notReady' | 'rating' | 'temperature' | 'voltage' | 'plating' | 'surface' | 'salt';
 
@@ -136,7 +137,7 @@ export class LimitSolver {
     model.differentiate();
     const { slope_V } = port;
     const offset_V = x[State.error] - shift * slope_V + (isCharge ? this.highestMiss_V : this.lowestMiss_V);
-    const voltageMargin_V = SOC_JITTER * max(slope_V - 2, 0);
+    const voltageMargin_V = SOC_JITTER * max(slope_V - STEEP_V, 0);
     // A long charge, or a long and heavy discharge, leaves the anode uneven, which a lumped model cannot show.
     const mean_A = held[Held.meanCurrent_A];
     const anodeMargin_V =

@@ -47,7 +47,8 @@ export function option(name: string, value: number | undefined, usual: number, l
   throw new RangeError(name + ' must be a number from ' + low + ' to ' + high + ', not ' + shown);
 }
 
-const OPTION_NAMES = 'soc, socSigma, temperature_C, maxDischarge_A, maxCharge_A, offsetSigma_A, voltageSigma_V';
+/** As one text, which is smaller in a bundle than a list. */
+export const OPTION_NAMES = 'soc, socSigma, temperature_C, maxDischarge_A, maxCharge_A, offsetSigma_A, voltageSigma_V';
 
 /** A misspelt rating must not leave the cell's own in force. */
 export function refuseUnknown(options: EstimatorOptions): void {

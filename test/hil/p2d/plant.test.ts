@@ -3,9 +3,8 @@ import { stepAtPower, stepAtVoltage } from '../../../dist/hil/p2d/control.js';
 import { DEFAULT_MESH } from '../../../dist/hil/p2d/mesh.js';
 import { Plant } from '../../../dist/hil/p2d/plant.js';
 import { Rig } from '../../../dist/hil/p2d/rig.js';
-import { sum } from '../../../dist/src/cells/curve.js';
+import { sum, rms } from '../../../dist/src/cells/curve.js';
 import { ageCell, loadCell } from '../../../dist/src/index.js';
-import { rms } from '../../../dist/validation/tracks.js';
 import { driving, M50 } from '../../support/cells.js';
 
 const scaled = (factor) => Object.fromEntries(Object.entries(DEFAULT_MESH).map(([key, n]) => [key, factor * n]));

@@ -2,9 +2,8 @@ import { expect, test } from 'vitest';
 import { trueLimit } from '../../../dist/hil/p2d/control.js';
 import { Rig } from '../../../dist/hil/p2d/rig.js';
 import { P2dSimulator } from '../../../dist/hil/simulator.js';
-import { sum } from '../../../dist/src/cells/curve.js';
+import { sum, rms } from '../../../dist/src/cells/curve.js';
 import { createPack, loadCell } from '../../../dist/src/index.js';
-import { rms } from '../../../dist/validation/tracks.js';
 import { M50, simulator } from '../../support/cells.js';
 
 const M50T = await loadCell('lg-m50t');

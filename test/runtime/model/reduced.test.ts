@@ -1,7 +1,8 @@
 // The reduced models against the P2D, which shares no numerics with them.
 import { expect, test } from 'vitest';
+import { rms } from '../../../dist/src/cells/curve.js';
 import { createEstimator, loadCell } from '../../../dist/src/index.js';
-import { modelErrors, rms, score } from '../../../dist/validation/tracks.js';
+import { modelErrors, score } from '../../../dist/validation/tracks.js';
 import { driving, M50, simulator, steps } from '../../support/cells.js';
 
 const TRACKS = {
