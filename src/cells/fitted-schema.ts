@@ -14,6 +14,31 @@ const positiveSurface = z.array(z.array(positive));
 const span = z.tuple([z.number(), z.number()]);
 const relaxation = z.strictObject({ time_s: positive, resistance_ohm: surface });
 
+const deviation = z.number().min(0).max(2);
+
+/** How far a battery may be from the file, as standard deviations. None depends on its size. */
+const uncertaintySchema = z.strictObject({
+  /** As shares of the file's capacity, resistance and diffusion time. */
+  capacity: deviation,
+  resistance: deviation,
+  diffusion: deviation,
+  /** The resting curve in its middle: along SoC, and in volts. */
+  curve_soc: deviation,
+  curve_V: deviation,
+  /** Half the gap between its branches. */
+  hysteresis_V: deviation,
+});
+export type Uncertainty = z.infer<typeof uncertaintySchema>;
+
+const familySchema = z.strictObject({
+  /** The measured cells that it was derived from. */
+  cells: z.array(z.string()).min(1),
+  /** What a datasheet would give for this curve. */
+  nominalVoltage_V: positive.max(6),
+  /** A flat curve ends in cliffs, so the voltage limits hardly change the charge between them. */
+  isFlat: z.boolean(),
+});
+
 export const fittedKeys = {
   kind: z.literal('fitted'),
   capacity_Ah: positive,
@@ -38,4 +63,6 @@ export const fittedKeys = {
   error: z.strictObject({ rest_V: pointsSchema, slow_ohm: surface, fast_ohm: surface }),
   covered: z.strictObject({ temperature_C: span, current_A: span, soc: span }),
   undetermined: z.array(z.string()),
+  uncertainty: uncertaintySchema.optional(),
+  family: familySchema.optional(),
 };
