@@ -14,8 +14,9 @@ import type { Cell } from './cells/schema.js';
 import * as runtime from './runtime/index.js';
 
 export type { Ageing } from './cells/ageing.js';
+export type { Datasheet } from './cells/datasheet.js';
 export { layerStoichiometries } from './cells/layers.js';
-export { builtInCellNames, loadCell, parseCell } from './cells/load.js';
+export { builtInCellNames, familyNames, loadCell, parseCell } from './cells/load.js';
 export type { BatteryOptions, ModelOptions } from './cells/reduce/index.js';
 export type { Cell } from './cells/schema.js';
 export { InputError } from './files/errors.js';
