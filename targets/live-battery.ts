@@ -1,6 +1,7 @@
 // A battery as a Node host keeps it: set up from the user's settings, fed messages, and saved with its time.
 import { z } from 'zod';
-import { loadCell } from '../src/cells/load.js';
+import { datasheetKeys } from '../src/cells/datasheet.js';
+import { loadCellOf } from '../src/cells/load.js';
 import { reduceBattery, SENSORS, type Battery } from '../src/cells/reduce/index.js';
 import { DIFFUSION_MODELS } from '../src/cells/reduce/modes.js';
 import { InputError, messageOf } from '../src/files/errors.js';
@@ -13,6 +14,7 @@ const size = z.number().min(0);
 
 export const batterySchema = z.strictObject({
   cell: z.string().min(1),
+  ...datasheetKeys,
   model: z.enum(DIFFUSION_MODELS).optional(),
   order: z.int().optional(),
   zones: z.int().optional(),
@@ -40,7 +42,10 @@ export type Saved = z.infer<typeof savedSchema>;
 function helpFor({ current, voltage, temperature, cells, time }: Fields) {
   const standIn = 'For a battery with no sensor, set a stand-in temperature (temperature_C)';
   return {
-    current: { name: current!.name, remedy: "Check the field's unit, the sensor, and the number of cells in parallel" },
+    current: {
+      name: current!.name,
+      remedy: "Check the field's unit, the sensor, and the capacity or the number of cells in parallel",
+    },
     voltage: { name: voltage!.name, remedy: "Check the field's unit, the sensor, and the number of cells in series" },
     temperature: { name: temperature!.name, remedy: `Check the field's name and unit, and the sensor. ${standIn}` },
     cells: { name: cells!.name, remedy: "Check the field's unit, and the sense wires" },
@@ -66,7 +71,7 @@ export class BatteryKind {
   /** `place` tells the user where the settings came from. */
   static async load(settings: BatterySettings, fields: Fields, place: string): Promise<BatteryKind> {
     try {
-      return new BatteryKind(reduceBattery(await loadCell(settings.cell), settings), settings, fields);
+      return new BatteryKind(reduceBattery(await loadCellOf(settings), settings), settings, fields);
     } catch (error) {
       throw new InputError(`${place}: ${messageOf(error)}`);
     }

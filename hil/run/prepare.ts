@@ -1,5 +1,5 @@
 // Reads and checks all that a scenario names, so that bad input is found before any device is started.
-import { loadCell } from '../../src/cells/load.js';
+import { loadCellOf } from '../../src/cells/load.js';
 import { reduceBattery, type Battery } from '../../src/cells/reduce/index.js';
 import type { Cell } from '../../src/cells/schema.js';
 import { InputError } from '../../src/files/errors.js';
@@ -17,13 +17,24 @@ export interface Setup {
   comparison?: Reference;
 }
 
+/** The datasheet is the plant's too, but for a true capacity of its own. It has its own curve, so no nominal voltage. */
+function loadPlantCell({ cell, capacity_Ah, maxVoltage_V, minVoltage_V, pack, plant }: Scenario): Promise<Cell> {
+  return loadCellOf({
+    cell: plant.cell ?? cell,
+    capacity_Ah: plant.capacity_Ah ?? capacity_Ah,
+    maxVoltage_V,
+    minVoltage_V,
+    parallel: pack?.parallel,
+  });
+}
+
 async function setupOf(scenario: Scenario): Promise<Setup> {
   const { plant, compare } = scenario;
-  const cell = await loadCell(scenario.cell);
-  const plantCell = plant.cell === undefined ? cell : await loadCell(plant.cell);
+  const cell = await loadCellOf({ ...scenario, parallel: scenario.pack?.parallel });
+  const plantCell = await loadPlantCell(scenario);
   if (plantCell.kind === 'fitted' && !plant.recording) {
     throw new InputError(
-      'a fitted cell has no P2D parameters. Name a physical one in plant.cell, or give plant.recording.',
+      'a family or a fitted cell has no P2D parameters. Name a physical one in plant.cell, or give plant.recording.',
     );
   }
   return {

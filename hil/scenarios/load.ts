@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { builtInCellNames } from '../../src/cells/load.js';
+import { builtInCellNames, familyNames } from '../../src/cells/load.js';
 import { didYouMean, InputError } from '../../src/files/errors.js';
 import { readJson } from '../../src/files/json.js';
 import { packagePath } from '../../src/files/package.js';
@@ -40,8 +40,8 @@ export function parseScenario(data: unknown, path: string): Scenario {
   if (fault) throw new InputError(`${path}: ${fault}.`);
   // A scenario written on Windows names its files with backslashes.
   const near = (file: string): string => resolve(dirname(path), file.replaceAll('\\', '/'));
-  const cellNear = (cell: string): string =>
-    builtInCellNames().includes(cell) || !existsSync(near(cell)) ? cell : near(cell);
+  const names = [...familyNames(), ...builtInCellNames()];
+  const cellNear = (cell: string): string => (names.includes(cell) || !existsSync(near(cell)) ? cell : near(cell));
   const { plant } = scenario;
   scenario.cell = cellNear(scenario.cell);
   plant.cell &&= cellNear(plant.cell);

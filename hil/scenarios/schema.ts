@@ -1,5 +1,6 @@
 // The scenario file. docs/scenarios.md describes every key.
 import { z } from 'zod';
+import { datasheetKeys } from '../../src/cells/datasheet.js';
 import { SENSORS } from '../../src/cells/reduce/index.js';
 import { DIFFUSION_MODELS } from '../../src/cells/reduce/modes.js';
 import { positive } from '../../src/cells/schema.js';
@@ -138,6 +139,7 @@ export const scenarioSchema = z.strictObject({
   name: z.string().min(1),
   description: z.string().optional(),
   cell: z.string(),
+  ...datasheetKeys,
   pack: z
     .strictObject({
       series: z.int().min(1).max(512).optional(),
@@ -164,6 +166,7 @@ export const scenarioSchema = z.strictObject({
     .optional(),
   plant: z.strictObject({
     cell: z.string().optional(),
+    capacity_Ah: datasheetKeys.capacity_Ah,
     soc: fraction,
     temperature_C: celsius.optional(),
     thermal: z.boolean().optional(),

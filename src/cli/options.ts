@@ -1,5 +1,6 @@
 // Flags that several commands share. This file loads nothing heavy, so that --help stays quick.
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Datasheet } from '../cells/datasheet.js';
 import type { BatteryOptions, ModelOptions } from '../cells/reduce/index.js';
 import { ROLES, type Direction, type Role } from '../logs/dialects.js';
 import type { EstimatorOptions } from '../runtime/index.js';
@@ -57,8 +58,54 @@ export function readingOptions(flags: ReadingFlags) {
 export function addCellFlag(command: Command): Command {
   return command.requiredOption(
     '--cell <name|file>',
-    'a built-in cell (see "shellgauge cells"), a cell file or a BPX file',
+    'a family such as lfp or a built-in cell (see "shellgauge cells"), a cell file or a BPX file',
   );
+}
+
+export interface DatasheetFlags {
+  capacity?: number;
+  maxVoltage?: number;
+  minVoltage?: number;
+  nominalVoltage?: number;
+}
+
+/** Its range is checked with the cell, where the message can say what a wrong value looks like. */
+function amountIn(unit: string): (text: string) => number {
+  return (text) => {
+    if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
+    throw new InvalidArgumentError(`It must be a number above 0, in ${unit}, with no unit after it.`);
+  };
+}
+
+export function addDatasheetFlags(command: Command): Command {
+  return command
+    .optionsGroup('Datasheet:')
+    .option(
+      '--capacity <Ah>',
+      "the whole battery's, as rated; a family needs it, and it scales any other cell",
+      amountIn('Ah'),
+    )
+    .option('--max-voltage <V>', "one cell's voltage at the end of a charge", amountIn('V'))
+    .option('--min-voltage <V>', "one cell's voltage at the end of a discharge", amountIn('V'))
+    .option('--nominal-voltage <V>', "one cell's nominal voltage; for a family only", amountIn('V'));
+}
+
+export function datasheetOptions(flags: DatasheetFlags): Datasheet {
+  return {
+    capacity_Ah: flags.capacity,
+    maxVoltage_V: flags.maxVoltage,
+    minVoltage_V: flags.minVoltage,
+    nominalVoltage_V: flags.nominalVoltage,
+  };
+}
+
+export interface CellFlags extends DatasheetFlags {
+  cell: string;
+  parallel?: number;
+}
+
+export function cellOptions(flags: CellFlags): Datasheet & Pick<CellFlags, 'cell' | 'parallel'> {
+  return { cell: flags.cell, parallel: flags.parallel, ...datasheetOptions(flags) };
 }
 
 export function addModelFlags(command: Command, extraModels: string[] = []): Command {
@@ -95,7 +142,7 @@ export function addPackFlags(command: Command): Command {
   return command
     .optionsGroup('Pack:')
     .option('--series <n>', 'cells in series', wholeFrom(1, 512))
-    .option('--parallel <n>', 'cells in parallel', wholeFrom(1, 1000))
+    .option('--parallel <n>', 'cells in parallel; not needed with --capacity', wholeFrom(1, 1000))
     .option('--interconnect <ohm>', "each rail's resistance from one parallel cell to the next", numberFrom(0, 1))
     .option('--contact <ohm,...>', 'resistance in series with every parallel cell, or with each', list(0, 10))
     .option('--sizes <share,...>', "each parallel cell's capacity over the cell file's", list(0.1, 10));

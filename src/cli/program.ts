@@ -3,6 +3,7 @@ import { Command, Option } from 'commander';
 import { VERSION } from '../files/package.js';
 import {
   addCellFlag,
+  addDatasheetFlags,
   addEstimatorFlags,
   addModelFlags,
   addPackFlags,
@@ -21,10 +22,11 @@ function defineReplay(program: Command): void {
     .option('--out <file|dir>', 'write the rows here, not to standard output; a folder for many logs')
     .option('--report <file.html>', 'write a report with plots; a folder for many logs')
     .option('--json', 'print a summary as JSON instead of the rows');
-  addReadingFlags(addPackFlags(addSensorFlag(addModelFlags(addEstimatorFlags(command)))))
+  addReadingFlags(addPackFlags(addSensorFlag(addModelFlags(addEstimatorFlags(addDatasheetFlags(command))))))
     .addHelpText(
       'after',
       examples(
+        'replay shed.csv --cell lfp --capacity 280 --series 16 --out soc.csv',
         'replay run7.csv --cell lg-m50 --out soc.csv --report run7.html',
         'replay logs/*.csv --cell my-cell.json --out results',
       ),
@@ -42,7 +44,7 @@ function defineSimulate(program: Command): void {
     .option('--diffusion-heat', "count the heat of diffusion, even if the cell's file does not")
     .option('--no-cutoff', 'go on past the voltage limits')
     .option('--out <file>', 'write the rows here, not to standard output');
-  addReadingFlags(addPackFlags(addModelFlags(command, ['p2d'])))
+  addReadingFlags(addPackFlags(addModelFlags(addDatasheetFlags(command), ['p2d'])))
     .addHelpText('after', examples('simulate profile.csv --cell lg-m50 --model p2d --thermal --out run.csv'))
     .action(async (profile, flags) => (await import('./commands/simulate.js')).run(profile, flags));
 }
@@ -101,7 +103,7 @@ function defineBundle(program: Command): void {
         .default('es5'),
     )
     .requiredOption('--out <file.js>', 'the script to write');
-  addPackFlags(addSensorFlag(addModelFlags(command)))
+  addPackFlags(addSensorFlag(addModelFlags(addDatasheetFlags(command))))
     .addOption(
       new Option('--readings <which>', "the voltages given besides the pack's; cells unless given").choices([
         'cells',
@@ -112,6 +114,7 @@ function defineBundle(program: Command): void {
     .addHelpText(
       'after',
       examples(
+        'bundle --cell lfp --capacity 280 --series 16 --out gauge.js',
         'bundle --cell lg-m50 --out gauge.js',
         'bundle --cell my-cell.json --series 96 --parallel 2 --target ovms --out shellgauge.js',
       ),
@@ -129,12 +132,16 @@ function defineGateway(program: Command): void {
 }
 
 function defineCells(program: Command): void {
-  program
+  const command = program
     .command('cells')
-    .description('list the built-in cells, or check one cell and print it as a cell file')
-    .argument('[name|file]', 'a built-in cell, a cell file or a BPX file')
-    .option('--json', 'print the list as JSON')
-    .addHelpText('after', examples('cells', 'cells pouch_BPX.json > my-cell.json'))
+    .description('list the families and built-in cells, or check one cell and print it as a cell file')
+    .argument('[name|file]', 'a family, a built-in cell, a cell file or a BPX file')
+    .option('--json', 'print the list as JSON');
+  addDatasheetFlags(command)
+    .addHelpText(
+      'after',
+      examples('cells', 'cells lfp --capacity 280 > my-battery.json', 'cells pouch_BPX.json > my-cell.json'),
+    )
     .action(async (cell, flags) => (await import('./commands/cells.js')).run(cell, flags));
 }
 
@@ -143,7 +150,10 @@ export function createProgram(): Command {
     .description('Battery state of charge, available power and health, from current, voltage and temperature.')
     .version(VERSION)
     .exitOverride()
-    .addHelpText('after', examples('replay run7.csv --cell lg-m50 --report run7.html --out soc.csv', 'help replay'));
+    .addHelpText(
+      'after',
+      examples('replay shed.csv --cell lfp --capacity 280 --series 16 --report shed.html --out soc.csv', 'help replay'),
+    );
   for (const define of [defineReplay, defineSimulate, defineFit, defineBundle, defineHil, defineGateway, defineCells])
     define(program);
   return program;

@@ -127,7 +127,7 @@ export class ThroughputCheck {
       this.warnings.set(
         'too little',
         `the voltage drifts ${shown(this.sweep_V)} V while only ${shown(100 * moved)} % of ` +
-          `${expected.name}'s capacity flows. Either it is a far smaller cell, ` +
+          `${expected.name}'s capacity flows. Either it is a far smaller battery (pass its --capacity), ` +
           (advice && `or "${time.title}" is not in ${time.unit.name} (pass ${advice}), `) +
           `or the current is not in ${log.layout.columns.current.unit.name}`,
       );
@@ -153,13 +153,16 @@ export class ThroughputCheck {
     if (!isRefused) {
       this.warnings.set(
         'too much',
-        `the run of current from line ${run.line} ${amount}: ${NOT_TOGETHER} and --parallel`,
+        `the run of current from line ${run.line} ${amount}: ${NOT_TOGETHER}, and --capacity or --parallel`,
       );
       return;
     }
     throw new InputError(
       `${log.name} line ${run.line}: one unbroken run of current ${amount}, so the time in "${time.title}" ` +
         `${isAgeLong ? 'is' : 'or the current is'} far too large. ` +
+        (isAgeLong
+          ? ''
+          : `If the battery has more than ${shown(expected!.capacity_As / 3600)} Ah, pass its --capacity. `) +
         'If the time is in ms, pass --unit time=ms; if 3600 times too large, --unit time=s/3600. ' +
         'If the current is in mA, pass --unit current=mA. If all is right, pass --unit time=s.',
     );

@@ -1,6 +1,8 @@
 // Whether a finished replay can be trusted, and if not, why.
 import { compileCurve, linspace, rms } from '../cells/curve.js';
+import { isFamily } from '../cells/datasheet.js';
 import { surfaceOf } from '../cells/reduce/fitted.js';
+import type { Cell } from '../cells/schema.js';
 import { median } from '../logs/numbers.js';
 import type { Log } from '../logs/open.js';
 import { duration, fixed } from '../report/text.js';
@@ -18,6 +20,18 @@ const MOST_CAPACITY = 1.15;
 
 const SENSOR_CAUSES = 'a current sensor that is stuck, reads 0 or has lost its sign';
 
+/** The flags that say what the battery is. */
+function batteryFlags(cell: Cell): string {
+  return isFamily(cell) ? '--cell, --capacity, --series' : '--cell, --capacity, --series, --parallel';
+}
+
+function misfitRemedy(cell: Cell, series: number): string {
+  const count = series > 1 ? ' and --series' : '';
+  return isFamily(cell)
+    ? `Check the family in --cell, the datasheet's voltages, --capacity${count}`
+    : `Check --cell${count}. If no cell file is of this battery, name its family, as in --cell lfp --capacity 280, or fit one`;
+}
+
 /** The RMS error for one cell that its model may have under this log's load and temperature. */
 function expectedError_V(log: Log, { cell, model, estimator }: GaugeOptions, socs: [number, number]): number {
   const logged_C = median(log.head.map((sample) => sample.temperature_C));
@@ -26,8 +40,10 @@ function expectedError_V(log: Log, { cell, model, estimator }: GaugeOptions, soc
   const load_A = (rms(log.head.map((sample) => sample.current_A).filter(Number.isFinite)) || 0) / (model.parallel ?? 1);
   const rest_V = compileCurve(cell.error.rest_V);
   const [slow_ohm, fast_ohm] = [surfaceOf(cell, cell.error.slow_ohm), surfaceOf(cell, cell.error.fast_ohm)];
+  // A family's curve is only near the battery's until it has been learned.
+  const curve_V = Math.hypot(cell.uncertainty?.curve_V ?? 0, cell.uncertainty?.hysteresis_V ?? 0);
   const error_V = (soc: number): number =>
-    Math.hypot(rest_V(soc), load_A * slow_ohm(soc, at_C), load_A * fast_ohm(soc, at_C));
+    Math.hypot(rest_V(soc), curve_V, load_A * slow_ohm(soc, at_C), load_A * fast_ohm(soc, at_C));
   const over = (from: number, to: number): number => rms(linspace(from, to, 21).map(error_V)) || 0;
   // A log may keep to a knee, where the error is largest, or pass through one and return.
   return Math.max(over(0, 1), over(...socs), USUAL_ERROR_V);
@@ -50,7 +66,7 @@ function whyNoEstimate(log: Log, { cell }: GaugeOptions, gauge: LogGauge, { rows
   }
   return (
     `there is no estimate, as no row has both a usable current and a usable voltage${findings.length > 0 ? ': ' : ''}` +
-    `${findings.join('; ')}. Check the columns, their units, --cell, --series and --parallel`
+    `${findings.join('; ')}. Check the columns, their units, and ${batteryFlags(cell)}`
   );
 }
 
@@ -58,7 +74,7 @@ function whyNoEstimate(log: Log, { cell }: GaugeOptions, gauge: LogGauge, { rows
 function misfit(log: Log, options: GaugeOptions, gauge: LogGauge, totals: Totals): string | undefined {
   const { flags, rows, episodes } = totals;
   const astray = `the voltage does not follow ${options.cell.name}'s model`;
-  const remedy = `Check --cell${gauge.series > 1 ? ' and --series' : ''}, or fit one`;
+  const remedy = misfitRemedy(options.cell, gauge.series);
   if (((flags.mismatch?.count ?? 0) + (flags.outlier?.count ?? 0)) / rows > MISMATCHED) {
     const since = episodes.lasting ? ` from line ${episodes.lasting.line}` : '';
     return `${astray}${since}, so do not trust the estimates. ${remedy}. It may also be ${SENSOR_CAUSES}`;
@@ -75,13 +91,23 @@ function misfit(log: Log, options: GaugeOptions, gauge: LogGauge, totals: Totals
     episodes.lasting &&
     `${astray} for ${duration(episodes.lasting.duration_s)} from line ${episodes.lasting.line}, so the ` +
       `estimates there may be off. Likely causes are ${SENSOR_CAUSES}, a wrong temperature, ` +
-      'or a cell file that does not suit this cell or this load'
+      `or a ${isFamily(options.cell) ? 'family or capacity' : 'cell file'} that does not suit this cell or this load`
+  );
+}
+
+function excessCapacity({ cell }: GaugeOptions, { estimator }: LogGauge): string | undefined {
+  // A family's capacity starts wide, and may swing while it is being learned.
+  const doubt = isFamily(cell) ? 2 * estimator.health().capacitySigma : 0;
+  if (!(estimator.sohCapacity - doubt > MOST_CAPACITY)) return undefined;
+  const whose = isFamily(cell) ? 'the rated one' : `${cell.name}'s`;
+  return (
+    `the capacity comes out at ${fixed(100 * estimator.sohCapacity, 0)} % of ${whose}, which no such cell has, ` +
+    `so do not trust the estimates. Check ${batteryFlags(cell)} and the current's unit`
   );
 }
 
 export function trustWarnings(log: Log, options: GaugeOptions, gauge: LogGauge, totals: Totals): string[] {
-  const { ready, sohCapacity } = gauge.estimator;
-  if (!ready) return [whyNoEstimate(log, options, gauge, totals)];
+  if (!gauge.estimator.ready) return [whyNoEstimate(log, options, gauge, totals)];
   const { burstLine } = totals.episodes;
   const warnings = [
     misfit(log, options, gauge, totals),
@@ -89,9 +115,7 @@ export function trustWarnings(log: Log, options: GaugeOptions, gauge: LogGauge, 
       `from line ${burstLine} the voltage keeps leaving the model, and SoC was found afresh ` +
         `${totals.flags.reopened.count} times, so do not trust the estimates there. Likely causes are ` +
         `${SENSOR_CAUSES}, or a wrong unit of time or current`,
-    sohCapacity > MOST_CAPACITY &&
-      `the capacity comes out at ${fixed(100 * sohCapacity, 0)} % of ${options.cell.name}'s, which no such cell has, ` +
-        "so do not trust the estimates. Check --cell, --series, --parallel and the current's unit",
+    excessCapacity(options, gauge),
   ];
   return warnings.filter((warning) => typeof warning === 'string');
 }

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../../src/files/errors.js';
@@ -98,7 +98,9 @@ export async function loadConfig(path: string): Promise<GatewayConfig> {
   const config = validate(configSchema, data, path);
   const near = (file: string): string => resolve(dirname(path), file);
   const { broker, battery, input } = config;
-  if (existsSync(near(battery.cell))) battery.cell = near(battery.cell);
+  // A folder may well be named after a chemistry.
+  const cellPath = near(battery.cell);
+  if (existsSync(cellPath) && !statSync(cellPath).isDirectory()) battery.cell = cellPath;
   config.stateFile = near(config.stateFile);
   if (input.serial) input.serial.path = near(input.serial.path);
   for (const key of ['caFile', 'certFile', 'keyFile'] as const) broker[key] &&= near(broker[key]);

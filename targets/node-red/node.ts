@@ -1,5 +1,6 @@
 // The Node-RED node's behaviour. shellgauge.cjs registers it, and shellgauge.html is its editor form.
 import { existsSync, readFileSync } from 'node:fs';
+import { datasheetKeys } from '../../src/cells/datasheet.js';
 import { messageOf } from '../../src/files/errors.js';
 import { writeAtomically } from '../../src/files/output.js';
 import { validate } from '../../src/files/validate.js';
@@ -18,7 +19,10 @@ export interface Host {
 
 const SAVE_MS = 60_000;
 const WATCH_MS = 500;
-const NUMBERS = ['series', 'parallel', 'maxDischarge_A', 'maxCharge_A', 'temperature_C', 'horizon_s', 'stale_s'];
+const NUMBERS = [
+  ...Object.keys(datasheetKeys),
+  ...['series', 'parallel', 'maxDischarge_A', 'maxCharge_A', 'temperature_C', 'horizon_s', 'stale_s'],
+];
 
 function settingsOf(form: Form) {
   const number = (key: string): number | undefined =>

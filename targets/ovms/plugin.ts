@@ -51,7 +51,7 @@ function cellVoltages(count: number): number[] | undefined {
 function vehicleSource(): Source {
   const standIn = 'If the vehicle has none, give a stand-in with: config set usr shellgauge.temperature';
   return {
-    current: { name: 'v.b.current', remedy: "Check the bundle's --cell and --parallel" },
+    current: { name: 'v.b.current', remedy: "Check the bundle's --cell, and its --capacity or --parallel" },
     voltage: { name: 'v.b.voltage', remedy: "Check the metric, and the bundle's --cell and --series" },
     temperature: { name: 'v.b.temp', remedy: 'Check the metric. ' + standIn },
     cells: { name: 'v.b.c.voltage', remedy: "Check the metric and the bundle's --series, or use --readings pack" },

@@ -1,6 +1,5 @@
 // States that version 0.1.0 saved, each with what that version reported on restoring it. They are never made again.
 import { copyFileSync, readFileSync } from 'node:fs';
-import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { packagePath } from '../../dist/src/files/package.js';
 import { createEstimator, createPack, loadCell } from '../../dist/src/index.js';
@@ -9,6 +8,7 @@ import { loadConfig } from '../../dist/targets/mqtt/config.js';
 import { Fleet } from '../../dist/targets/mqtt/fleet.js';
 import { GaugeNode } from '../../dist/targets/node-red/node.js';
 import { workspace } from '../support/cli.js';
+import { runPlugin } from '../targets/ovms/on-node.js';
 
 const work = workspace();
 const stored = (name) => packagePath('test/stored', name);
@@ -122,14 +122,8 @@ test("the OVMS plugin's state opens whole", async () => {
   const { ovms } = REPORTED;
   const pack = Object.entries(ovms.options).flatMap(([key, value]) => [`--${key}`, `${value}`]);
   work.run(['bundle', '--cell', ovms.cell, ...pack, '--target', 'ovms', '--out', 'plugin.js']);
-  const plugin = `function loadPlugin(exports) {\n${text(work.path('plugin.js'))}\n}\n`;
-  const steps = [{ time_s: 0 }, { time_s: 1, call: 'save' }].map((step) => JSON.stringify(step));
-  const records = [];
-  runInNewContext(plugin + text(packagePath('test/targets/ovms/stand-in.js')), {
-    setup: { config: {}, files: { '/store/usr/shellgauge.state': text(stored('ovms-v1.state')) } },
-    print: (line) => records.push(JSON.parse(line)),
-    readLine: () => steps.shift() ?? null,
-  });
+  const files = { '/store/usr/shellgauge.state': text(stored('ovms-v1.state')) };
+  const records = runPlugin(text(work.path('plugin.js')), [{ time_s: 0 }, { time_s: 1, call: 'save' }], files);
   expect(records.map(({ kind }) => kind)).toEqual(['save', 'result']);
   expectWhole(await restored(ovms, records[0].value.data), ovms.reported);
 });

@@ -4,10 +4,10 @@ import { buildFirmware, scriptImage } from '../../../targets/cortex-m/firmware.j
 import { bundleEs5 } from '../../../targets/es5/bundle.js';
 import { ovmsPlugin } from '../../../targets/ovms/script.js';
 import { scratchPath } from '../../../targets/toolchain.js';
-import { loadCell } from '../../cells/load.js';
+import { loadCellOf } from '../../cells/load.js';
 import { reduceBattery, type Battery } from '../../cells/reduce/index.js';
 import { refuseOverwrite, writeAtomically } from '../../files/output.js';
-import { batteryOptions, type BatteryFlags } from '../options.js';
+import { batteryOptions, cellOptions, type BatteryFlags, type CellFlags } from '../options.js';
 import { note } from '../terminal.js';
 
 async function firmwareScript(battery: Battery): Promise<Buffer> {
@@ -19,15 +19,14 @@ async function firmwareScript(battery: Battery): Promise<Buffer> {
 
 const TARGETS = { es5: bundleEs5, ovms: ovmsPlugin, agent: agentBundle, 'cortex-m4': firmwareScript };
 
-interface Flags extends BatteryFlags {
-  cell: string;
+interface Flags extends CellFlags, BatteryFlags {
   target: keyof typeof TARGETS;
   out: string;
 }
 
 export async function run(flags: Flags): Promise<void> {
   refuseOverwrite([flags.out], [flags.cell]);
-  const cell = await loadCell(flags.cell, note);
+  const cell = await loadCellOf(cellOptions(flags), note);
   const script = await TARGETS[flags.target](reduceBattery(cell, batteryOptions(flags)));
   writeAtomically(flags.out, script);
   note(`${flags.out}: ${cell.name} for ${flags.target}, ${Buffer.byteLength(script)} bytes`);

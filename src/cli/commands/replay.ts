@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { loadCell } from '../../cells/load.js';
+import { loadCellOf } from '../../cells/load.js';
 import { InputError } from '../../files/errors.js';
 import { refuseOverwrite, writeAtomically } from '../../files/output.js';
 import { replay, type ReplayJob } from '../../replay/replay.js';
@@ -10,15 +10,16 @@ import { renderTable } from '../../report/text.js';
 import {
   estimatorOptions,
   batteryOptions,
+  cellOptions,
   readingOptions,
   type BatteryFlags,
+  type CellFlags,
   type EstimatorFlags,
   type ReadingFlags,
 } from '../options.js';
 import { note, print, printJson, Progress } from '../terminal.js';
 
-interface Flags extends BatteryFlags, EstimatorFlags, ReadingFlags {
-  cell: string;
+interface Flags extends CellFlags, BatteryFlags, EstimatorFlags, ReadingFlags {
   horizon: number;
   truth?: string;
   state?: string;
@@ -105,7 +106,7 @@ async function replayBatch(paths: string[], common: CommonJob, flags: Flags): Pr
 export async function run(paths: string[], flags: Flags): Promise<void> {
   checkStreams(paths, flags);
   const common: CommonJob = {
-    cell: await loadCell(flags.cell, note),
+    cell: await loadCellOf(cellOptions(flags), note),
     model: batteryOptions(flags),
     estimator: estimatorOptions(flags),
     reading: readingOptions(flags),

@@ -1,4 +1,4 @@
-import { loadCell } from '../../cells/load.js';
+import { loadCellOf } from '../../cells/load.js';
 import { reduceBattery } from '../../cells/reduce/index.js';
 import type { Cell } from '../../cells/schema.js';
 import { InputError } from '../../files/errors.js';
@@ -6,11 +6,17 @@ import { AtomicFile, refuseOverwrite, standardOutput } from '../../files/output.
 import { openLog, type Log } from '../../logs/open.js';
 import { ReducedSimulator } from '../../simulate/reduced.js';
 import { simulate, type Simulator } from '../../simulate/simulate.js';
-import { batteryOptions, readingOptions, type BatteryFlags, type ReadingFlags } from '../options.js';
+import {
+  batteryOptions,
+  cellOptions,
+  readingOptions,
+  type BatteryFlags,
+  type CellFlags,
+  type ReadingFlags,
+} from '../options.js';
 import { note, Progress } from '../terminal.js';
 
-interface Flags extends Omit<BatteryFlags, 'model'>, ReadingFlags {
-  cell: string;
+interface Flags extends CellFlags, Omit<BatteryFlags, 'model'>, ReadingFlags {
   model?: BatteryFlags['model'] | 'p2d';
   soc: number;
   temperature: number;
@@ -47,7 +53,7 @@ function unusedTemperature({ layout: { columns } }: Log, { temperature, thermal 
 
 export async function run(path: string, flags: Flags): Promise<void> {
   refuseOverwrite([flags.out], [path, flags.cell]);
-  const cell = await loadCell(flags.cell, note);
+  const cell = await loadCellOf(cellOptions(flags), note);
   const simulator = await simulatorFor(cell, flags);
   const likelyPositive = { direction: 'discharge', reason: 'as profiles are' } as const;
   const log = await openLog(path, { ...readingOptions(flags), needsVoltage: false, likelyPositive });

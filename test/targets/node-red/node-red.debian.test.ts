@@ -102,6 +102,10 @@ test('the example flow runs, and the form in Chromium shows, checks and keeps it
   await input('series').blur();
   await page.locator('#node-input-series.input-error').waitFor();
   await input('series').fill('16');
+  await input('maxVoltage_V').fill('58.4');
+  await input('maxVoltage_V').blur();
+  await page.locator('#node-input-maxVoltage_V.input-error').waitFor();
+  await input('maxVoltage_V').fill('3.6');
   await input('name').fill('<b>shed</b>');
   await input('maxCharge_A').fill('7');
   await input('cellsUnit').selectOption('mV');
@@ -112,7 +116,7 @@ test('the example flow runs, and the form in Chromium shows, checks and keeps it
   await page.locator('.red-ui-debug-msg', { hasText: 'MaxChargeCurrent: 7,' }).first().waitFor();
   await until(() => readFileSync(`${userDir}/flows.json`, 'utf8').includes('<b>shed</b>'));
   const deployed = JSON.parse(readFileSync(`${userDir}/flows.json`, 'utf8')).find(({ id }) => id === settings.id);
-  expect(deployed).toMatchObject({ cellsUnit: 'mV', currentField: 'current_A', series: 16 });
+  expect(deployed).toMatchObject({ cellsUnit: 'mV', currentField: 'current_A', series: 16, maxVoltage_V: '3.6' });
   expect(faults).toEqual([]);
   expect(server.output).not.toMatch(/\[error\]|afresh/);
 }, 300_000);
