@@ -7,8 +7,6 @@ import type { ModelSpec } from '../../src/runtime/index.js';
 import { bundleFacts } from './facts.js';
 import { keepOperandOrder } from './operand-order.js';
 import { ENGINE_NAMES, PUBLIC_NAMES } from './public-names.js';
-import { shareVariables } from './share-variables.js';
-import { canSpecialise, specialise } from './specialise/index.js';
 
 const RUNTIME = packagePath('dist/targets/es5/runtime.mjs');
 
@@ -29,7 +27,6 @@ function construction(spec: ModelSpec, path: string): string {
 
 /** Source that defines `createEstimator`. A reduced cell holds only numbers and Shellgauge's own words. */
 function estimatorSource({ cell, pack }: Battery): string {
-  if (!pack && canSpecialise(cell.model)) return specialise(RUNTIME, cell);
   const estimator = (options: string): string =>
     `new runtime.Estimator(cell, ${construction(cell.model, 'cell.model')}, ${options})`;
   return `
@@ -75,5 +72,5 @@ export async function bundleEs5(battery: Battery, wrapper?: Wrapper): Promise<st
     mangle: { properties: { reserved: [...PUBLIC_NAMES, ...ENGINE_NAMES, ...(wrapper?.names ?? [])], builtins: true } },
     format: { preamble: `/* Shellgauge ${VERSION}, MIT licence */` },
   });
-  return `${keepOperandOrder(shareVariables(code!))}\n`;
+  return `${keepOperandOrder(code!)}\n`;
 }

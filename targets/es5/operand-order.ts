@@ -1,9 +1,8 @@
 // Duktape reads a variable that is a left operand only after it has run the right one: there `x + (x = 5)` is 10.
-// Reusing variables can make such code, so this is the last thing done to a bundle.
+// Inlining and minifying can make such code, so this is the last thing done to a bundle.
 import { parse, type Expression, type Node, type Pattern, type PrivateIdentifier } from 'acorn';
 import { simple } from 'acorn-walk';
 import MagicString from 'magic-string';
-import { countAssignments } from './specialise/frame.js';
 
 type Operand = Expression | Pattern | PrivateIdentifier;
 
@@ -14,14 +13,22 @@ function variableOf(node: Operand): string | undefined {
   return node.type === 'Identifier' ? node.name : undefined;
 }
 
+function isAssigned(name: string, within: Node): boolean {
+  const targets: Operand[] = [];
+  simple(within, {
+    AssignmentExpression: ({ left }) => void targets.push(left),
+    UpdateExpression: ({ argument }) => void targets.push(argument),
+  });
+  return targets.some((target) => target.type === 'Identifier' && target.name === name);
+}
+
 export function keepOperandOrder(source: string): string {
   const text = new MagicString(source);
-  const isOverwritten = (name: string | undefined, by: Node): boolean => !!name && countAssignments(by).has(name);
   simple(parse(source, { ecmaVersion: 5 }), {
     BinaryExpression({ left, right }) {
       const name = variableOf(left);
       // `x || x` is a copy of x.
-      if (isOverwritten(name, right)) text.prependRight(left.start, '((').appendLeft(left.end, `)||${name})`);
+      if (name && isAssigned(name, right)) text.prependRight(left.start, '((').appendLeft(left.end, `)||${name})`);
     },
   });
   return text.toString();

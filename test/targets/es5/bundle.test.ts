@@ -39,31 +39,28 @@ test.each(KINDS)('$name: it parses as ES5, and on QuickJS matches Node within 1e
   });
 });
 
-test.each(['lg-m50', 'a123-lfp'])(
-  'specialised for %s, it follows the source through runs of any samples',
-  async (name) => {
-    const cell = await loadCell(name);
-    const shellgauge = runInNewContext(`${await bundleEs5(reduceBattery(cell))}; shellgauge`);
-    const hundredths = (min, max) => fc.integer({ min: 100 * min, max: 100 * max }).map((value) => value / 100 + 1e-4);
-    const sample = fc.tuple(
-      fc.constantFrom(0.1, 1.1, 1.1, 7, 700, NaN),
-      fc.oneof(hundredths(-4, 9), fc.constantFrom(0, NaN)),
-      hundredths(2.4, 4.8),
-      fc.constantFrom(25, 24, 3, NaN),
-    );
-    fc.assert(
-      fc.property(fc.array(fc.tuple(sample, fc.integer({ min: 1, max: 9 })), { maxLength: 8 }), (runs) => {
-        const [source, specialised] = [createEstimator(cell), shellgauge.createEstimator()];
-        for (const [args, times] of runs) {
-          for (let i = 0; i < times; i++) expect(specialised.step(...args)).toBe(source.step(...args));
-          const near = (value) => (Number.isFinite(value) ? expect.closeTo(value, 4) : value);
-          const expected = Object.entries(outputs(source)).map(([key, value]) => [key, near(value)]);
-          expect(outputs(specialised)).toEqual(Object.fromEntries(expected));
-        }
-      }),
-    );
-  },
-);
+test.each(['lg-m50', 'a123-lfp'])('bundled for %s, it follows the source through runs of any samples', async (name) => {
+  const cell = await loadCell(name);
+  const shellgauge = runInNewContext(`${await bundleEs5(reduceBattery(cell))}; shellgauge`);
+  const hundredths = (min, max) => fc.integer({ min: 100 * min, max: 100 * max }).map((value) => value / 100 + 1e-4);
+  const sample = fc.tuple(
+    fc.constantFrom(0.1, 1.1, 1.1, 7, 700, NaN),
+    fc.oneof(hundredths(-4, 9), fc.constantFrom(0, NaN)),
+    hundredths(2.4, 4.8),
+    fc.constantFrom(25, 24, 3, NaN),
+  );
+  fc.assert(
+    fc.property(fc.array(fc.tuple(sample, fc.integer({ min: 1, max: 9 })), { maxLength: 8 }), (runs) => {
+      const [source, bundled] = [createEstimator(cell), shellgauge.createEstimator()];
+      for (const [args, times] of runs) {
+        for (let i = 0; i < times; i++) expect(bundled.step(...args)).toBe(source.step(...args));
+        const near = (value) => (Number.isFinite(value) ? expect.closeTo(value, 4) : value);
+        const expected = Object.entries(outputs(source)).map(([key, value]) => [key, near(value)]);
+        expect(outputs(bundled)).toEqual(Object.fromEntries(expected));
+      }
+    }),
+  );
+});
 
 test('a left operand that the right one overwrites is copied first', () => {
   expect(keepOperandOrder('y=x+(x=5);y=z*(x=1);y=(x=2)-(x=3)')).toBe('y=((x)||x)+(x=5);y=z*(x=1);y=(((x=2)||x))-(x=3)');
