@@ -11,9 +11,13 @@ import { a123, aboutEnergy, lgM50 } from './measured.js';
 import { panasonic } from './panasonic.js';
 import { reduced } from './reduced.js';
 import { references } from './references.js';
+import { quick, SCOREBOARD } from './scoreboard/parts.js';
 import { isAsPublished, passes, type Check, type Section } from './section.js';
 
-const PARTS: (() => Promise<Section>)[] = [
+type Part = () => Section | Section[] | Promise<Section>;
+
+const PARTS: Part[] = [
+  ...SCOREBOARD,
   references,
   reduced,
   bpx,
@@ -29,26 +33,36 @@ const PARTS: (() => Promise<Section>)[] = [
   refit,
 ];
 
+/** What each name on the command line runs. */
+const CHOICES = new Map<string, Part[]>([
+  ['quick', [quick]],
+  ['scoreboard', SCOREBOARD],
+  ...PARTS.map((part): [string, Part[]] => [part.name, [part]]),
+]);
+
 function describe({ name, measured, atMost, atLeast }: Check): string {
   const bounds = [atLeast !== undefined && `at least ${atLeast}`, atMost !== undefined && `at most ${atMost}`];
   return `${name}: ${Number(measured.toPrecision(4))}, target ${bounds.filter(Boolean).join(' and ')}`;
 }
 
 async function validate(chosen: string[]): Promise<boolean> {
-  const names = PARTS.map((part) => part.name);
+  const names = [...CHOICES.keys()];
   const unknown = chosen.find((name) => !names.includes(name));
   if (unknown) throw new InputError(`There is no part "${unknown}". Choose from ${names.join(', ')}.`);
   dataPath();
   const tally = { passed: 0, missed: 0, failed: 0 };
-  for (const part of PARTS.filter(({ name }) => chosen.length === 0 || chosen.includes(name))) {
+  for (const part of chosen.length > 0 ? new Set(chosen.flatMap((name) => CHOICES.get(name)!)) : PARTS) {
     const start_ms = Date.now();
-    const { title, header, rows, checks } = await part();
-    console.log(`\n${title} (${part.name}, ${Math.round((Date.now() - start_ms) / 1000)} s)`);
-    console.log(renderTable([header, ...rows]));
-    for (const check of checks) {
-      const outcome = passes(check) ? 'passed' : isAsPublished(check) ? 'missed' : 'failed';
-      tally[outcome]++;
-      if (outcome !== 'passed') console.log(`${outcome === 'failed' ? 'FAILED' : 'Known miss'}: ${describe(check)}`);
+    const sections = [await part()].flat();
+    const took_s = Math.round((Date.now() - start_ms) / 1000);
+    for (const { title, header, rows, checks } of sections) {
+      console.log(`\n${title} (${part.name}, ${took_s} s)`);
+      console.log(renderTable([header, ...rows]));
+      for (const check of checks) {
+        const outcome = passes(check) ? 'passed' : isAsPublished(check) ? 'missed' : 'failed';
+        tally[outcome]++;
+        if (outcome !== 'passed') console.log(`${outcome === 'failed' ? 'FAILED' : 'Known miss'}: ${describe(check)}`);
+      }
     }
   }
   console.log(`\n${tally.missed} targets missed as published\n${tally.passed} passed, ${tally.failed} failed`);

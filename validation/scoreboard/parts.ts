@@ -1,0 +1,22 @@
+// The scoreboard: any battery from its datasheet, beside a counter and the textbook filter.
+import type { Section } from '../section.js';
+import { cellSections } from './cells.js';
+import { SEASONS } from './home-weather.js';
+import { homeSection } from './home.js';
+import { homeSweep, measuredSweep } from './sweeps.js';
+import { vehicleSection } from './vehicles.js';
+
+const QUICK_SEASONS = ['summer', 'winter'];
+
+export const cells = (): Section[] => cellSections(false);
+export const home = (): Section => homeSection(SEASONS, true);
+export const vehicles = (): Section => vehicleSection();
+export const sweeps = (): Section[] => [measuredSweep(), homeSweep()];
+
+export const SCOREBOARD = [cells, home, vehicles, sweeps];
+
+/** A subset to work against: no sweeps, no textbook filter, no confirmation set, and two seasons. */
+export function quick(): Section[] {
+  const seasons = SEASONS.filter(({ name }) => QUICK_SEASONS.includes(name));
+  return [...cellSections(true), homeSection(seasons, false), vehicleSection()];
+}
