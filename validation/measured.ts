@@ -2,11 +2,19 @@
 import { basename } from 'node:path';
 import { rms } from '../src/cells/curve.js';
 import { loadCell, type Cell } from '../src/index.js';
+import type { ScoreResult } from '../src/report/score.js';
 import { fixed } from '../src/report/text.js';
 import { dataFiles, dataPath, numberRows } from './data.js';
 import type { Check, Section } from './section.js';
 import { countedTrack, largest, modelErrors, pooled, SCORE_TITLES, scoreColumns } from './tracks.js';
 import { scoreCell, withOffset, type Point } from './tracks.js';
+
+function runChecks(name: string, { rms_points, coverage }: ScoreResult, atMost: number): Check[] {
+  return [
+    { name: `${name}, points RMS`, measured: rms_points, atMost },
+    { name: `${name}, inside the band, %`, measured: 100 * coverage, atLeast: 90 },
+  ];
+}
 
 export async function aboutEnergy(): Promise<Section> {
   const rows = [];
@@ -23,7 +31,7 @@ export async function aboutEnergy(): Promise<Section> {
       const result = scoreCell(cell, countedTrack(samples, capacity_Ah));
       const name = `${chemistry} ${rate.replace('o', '/')}`;
       rows.push([name, ...scoreColumns(result)]);
-      if (chemistry === 'NMC') checks.push({ name: `${name}, points RMS`, measured: result.rms_points, atMost: 2 });
+      checks.push(...runChecks(name, result, chemistry === 'NMC' ? 2 : 4));
     }
   }
   return { title: 'About:Energy cells, from their BPX files alone', header: ['', ...SCORE_TITLES], rows, checks };
@@ -64,13 +72,14 @@ export function dischargeColumns(cell: Cell, track: Point[]): string[] {
 
 export async function lgM50(): Promise<Section> {
   const [plain, blend] = [await loadCell('lg-m50'), await loadCell('lg-m50t')];
-  const rows = lgM50Tracks(/rate_25degC|_1C/).map(({ name, track }) => [
-    name,
-    ...scoreColumns(scoreCell(plain, track)),
-    ...[plain, blend].flatMap((cell) => dischargeColumns(cell, track)),
-  ]);
+  const checks: Check[] = [];
+  const rows = lgM50Tracks(/rate_25degC|_1C/).map(({ name, track }) => {
+    const result = scoreCell(plain, track);
+    checks.push(...runChecks(name, result, 4));
+    return [name, ...scoreColumns(result), ...[plain, blend].flatMap((cell) => dischargeColumns(cell, track))];
+  });
   const header = ['', ...SCORE_TITLES, 'lg-m50, mV', 'K', 'lg-m50t, mV', 'K'];
-  return { title: 'Measured LG M50, with published parameters', header, rows, checks: [] };
+  return { title: 'Measured LG M50, with published parameters', header, rows, checks };
 }
 
 export async function a123(): Promise<Section> {

@@ -1,16 +1,40 @@
-// The fitted Panasonic cell on drives that no fit and no tuning has seen, beside two conventional methods.
+// The fitted Panasonic cell over a sweep of offsets and starts, beside the textbook filter with an offset state.
 import { basename } from 'node:path';
-import { mean, rms } from '../src/cells/curve.js';
-import { UnrolledFilter } from '../bench/baselines/unrolled.js';
-import { loadCell } from '../src/index.js';
+import { loadCell, type Cell } from '../src/index.js';
+import type { ScoreResult } from '../src/report/score.js';
 import { fixed } from '../src/report/text.js';
 import { dataFiles, numberRows } from './data.js';
+import { OffsetFilter } from './scoreboard/offset-filter.js';
+import { percent, worstOf } from './scoreboard/table.js';
 import type { Check, Section } from './section.js';
 import { fitCircuit, tuneNoise } from './textbook.js';
-import { pooled, score, SCORE_TITLES, scoreCell, scoreColumns, withOffset, wrongStart } from './tracks.js';
-import type { Gauge, Point } from './tracks.js';
+import { pooled, score, scoreCell, withOffset, wrongStart, type Gauge, type Point } from './tracks.js';
 
 const CAPACITY_AH = 2.995;
+const OFFSETS_A = [0, 0.1, -0.1];
+/** How far into each drive a run begins. */
+const STARTS_PERCENT = [0, 10, 20, 30, 40, 50, 60, 70];
+/** The textbook filter is tuned on fewer starts, to save time. */
+const TUNING_STARTS_PERCENT = [0, 30, 60];
+const CLIMATES = [
+  { name: '10 and 25 C', files: /^(10|25)degC/, atMost: 0.8 },
+  { name: '0 to -20 C', files: /^(0|n10|n20)degC/, atMost: 1.8 },
+];
+
+type Folder = 'train' | 'test';
+
+export interface PanasonicRun {
+  drive: string;
+  offset_A: number;
+  start_percent: number;
+  /** Made anew on each call, since the whole sweep is large. */
+  track(): Point[];
+}
+
+export interface PanasonicOutcome extends PanasonicRun {
+  ours: ScoreResult;
+  textbook?: ScoreResult;
+}
 
 /** Thinned to 1 Hz, without its opening rest. The cycler's own charge counter is the truth. */
 function panasonicTrack(path: string): Point[] {
@@ -27,82 +51,117 @@ function panasonicTrack(path: string): Point[] {
   return track;
 }
 
-const STARTS = [
-  { name: 'from full', run: (track: Point[]) => track, warm: 0.7, cold: 1.5 },
-  { name: 'from full, 0.1 A offset', run: (track: Point[]) => withOffset(track, 0.1), warm: 0.8, cold: 1.7 },
-  { name: '30 % into the drive', run: (track: Point[]) => track.slice(0.3 * track.length), warm: 1, cold: 2.5 },
-];
-const CLIMATES = [
-  { key: 'warm', name: '10 and 25 C', files: /^(10|25)degC/ },
-  { key: 'cold', name: '0 to -20 C', files: /^(0|n10|n20)degC/ },
-] as const;
-
-const PUBLISHED_MISSES: Record<string, number> = {
-  '10 and 25 C, from full': 0.75,
-  '0 to -20 C, from full': 1.56,
-};
-
-class Counter implements Gauge {
-  readonly socSigma = 0;
-
-  constructor(public soc: number) {}
-
-  step(dt_s: number, current_A: number): void {
-    this.soc = Math.max(0, this.soc - (current_A * dt_s) / (3600 * CAPACITY_AH));
-  }
+/** Every drive in the folder, with each offset and from each start. */
+export function panasonicRuns(folder: Folder, starts_percent = STARTS_PERCENT): PanasonicRun[] {
+  const paths = dataFiles(`measured/panasonic-18650pf/${folder}`).filter((path) => !/HPPC|C20/.test(basename(path)));
+  return paths.flatMap((path) => {
+    const whole = panasonicTrack(path);
+    return OFFSETS_A.flatMap((offset_A) =>
+      starts_percent.map((start_percent) => ({
+        drive: basename(path, '.csv'),
+        offset_A,
+        start_percent,
+        track: () => withOffset(whole.slice((start_percent / 100) * whole.length), offset_A),
+      })),
+    );
+  });
 }
 
+/** Fitted and tuned on the training files, as our cell was. */
 function textbookFilter(): (soc: number) => Gauge {
-  const files = dataFiles('measured/panasonic-18650pf/train');
   const grid = { capacity_As: 3600 * CAPACITY_AH, temperatureKnots: 6, coldest_C: -20, step_K: 10 };
-  const circuit = fitCircuit(files.map(panasonicTrack), grid);
-  const drives = files.filter((path) => /US06|HWFET/.test(basename(path))).map(panasonicTrack);
-  const noise = tuneNoise(
-    circuit,
-    STARTS.flatMap(({ run }) => drives.map(run)),
-  );
-  return (soc) => new UnrolledFilter(circuit, noise, soc);
+  const circuit = fitCircuit(dataFiles('measured/panasonic-18650pf/train').map(panasonicTrack), grid);
+  const tracks = panasonicRuns('train', TUNING_STARTS_PERCENT).map((run) => run.track());
+  const noise = tuneNoise(circuit, tracks, Math.max(...OFFSETS_A) / CAPACITY_AH);
+  return (soc) => new OffsetFilter(circuit, noise, soc);
 }
 
-export async function panasonic(): Promise<Section> {
-  const cell = await loadCell('panasonic-18650pf');
-  const textbook = textbookFilter();
-  const rows = [];
-  const checks: Check[] = [];
-  const results = [];
-  for (const climate of CLIMATES) {
-    const files = dataFiles('measured/panasonic-18650pf/test');
-    const tracks = files.filter((path) => climate.files.test(basename(path))).map(panasonicTrack);
-    for (const start of STARTS) {
-      const runs = tracks.map(start.run);
-      const scored = (create: (run: Point[]) => Gauge) => pooled(runs.map((run) => score(create(run), run)));
-      const ours = pooled(runs.map((run) => scoreCell(cell, run)));
-      const theirs = scored((run) => textbook(wrongStart(run)));
-      const counts = [wrongStart, (run: Point[]) => run[0].soc].map((from) => scored((run) => new Counter(from(run))));
-      const name = `${climate.name}, ${start.name}`;
-      results.push({ ours, theirs });
-      rows.push([name, ...[ours, theirs].flatMap(scoreColumns), ...counts.map((one) => fixed(one.rms_points, 1))]);
-      checks.push({
-        name: `${name}, points RMS`,
-        measured: ours.rms_points,
-        atMost: start[climate.key],
-        published: PUBLISHED_MISSES[name],
-      });
-      checks.push({ name: `${name}, inside the band, %`, measured: 100 * ours.coverage, atLeast: 95 });
-    }
-  }
-  const [ours, theirs] = [results.map((one) => one.ours), results.map((one) => one.theirs)];
-  rows.push(['all', ...[pooled(ours), pooled(theirs)].flatMap(scoreColumns)]);
-  checks.push({
-    name: 'mean band, points',
-    measured: mean(ours.map((one) => one.band_points)),
-    atMost: 5,
-  });
-  checks.push({
-    name: "error over the textbook filter's",
-    measured: rms(ours.map((one) => one.rms_points)) / rms(theirs.map((one) => one.rms_points)),
-    atMost: 1,
-  });
-  const header = ['', ...SCORE_TITLES, 'textbook RMS', 'inside', 'band', 'counting', 'counting, true start'];
-  return { title: 'Panasonic 18650PF, held-out drives', header, rows, checks };
+function withScaledBand(gauge: Gauge, scale: number): Gauge {
+  return {
+    get soc() {
+      return gauge.soc;
+    },
+    get socSigma() {
+      return scale * gauge.socSigma;
+    },
+    step: gauge.step.bind(gauge),
+  };
 }
+
+/** Adds the textbook filter's scores, with its band scaled to the mean width of ours. */
+function besideTextbook(outcomes: PanasonicOutcome[], create: (soc: number) => Gauge): PanasonicOutcome[] {
+  const scores = (scale: number): ScoreResult[] =>
+    outcomes.map((one) => {
+      const track = one.track();
+      return score(withScaledBand(create(wrongStart(track)), scale), track);
+    });
+  const scaled = scores(pooled(outcomes.map((one) => one.ours)).band_points / pooled(scores(1)).band_points);
+  return outcomes.map((one, k) => ({ ...one, textbook: scaled[k] }));
+}
+
+function row(name: string, outcomes: PanasonicOutcome[]): string[] {
+  const columns = (scores: ScoreResult[]): string[] => {
+    if (scores.length === 0) return [];
+    const [all, worst] = [pooled(scores), worstOf(scores)];
+    const errors = [fixed(all.rms_points, 2), fixed(worst.rms_points, 2)];
+    return [...errors, percent(all.coverage), percent(worst.coverage), fixed(all.band_points, 1)];
+  };
+  return [name, ...columns(outcomes.map((one) => one.ours)), ...columns(outcomes.flatMap((one) => one.textbook ?? []))];
+}
+
+function climateRows(name: string, outcomes: PanasonicOutcome[]): string[][] {
+  return [
+    row(name, outcomes),
+    ...OFFSETS_A.map((offset_A) =>
+      row(
+        `  offset ${offset_A} A`,
+        outcomes.filter((one) => one.offset_A === offset_A),
+      ),
+    ),
+    ...STARTS_PERCENT.map((start) =>
+      row(
+        `  ${start} % in`,
+        outcomes.filter((one) => one.start_percent === start),
+      ),
+    ),
+  ];
+}
+
+function climateChecks({ name, atMost }: (typeof CLIMATES)[number], outcomes: PanasonicOutcome[]): Check[] {
+  const ours = pooled(outcomes.map((one) => one.ours));
+  return [
+    { name: `${name}, points RMS`, measured: ours.rms_points, atMost },
+    { name: `${name}, inside the band, %`, measured: 100 * ours.coverage, atLeast: 95 },
+  ];
+}
+
+/** Each run starts from a guess 30 points low, and is scored after five minutes. */
+export function panasonicSweep(cell: Cell, folder: Folder): PanasonicOutcome[] {
+  return panasonicRuns(folder).map((run) => ({ ...run, ours: scoreCell(cell, run.track()) }));
+}
+
+export async function panasonicSection(folder: Folder, hasTextbook: boolean): Promise<Section> {
+  const swept = panasonicSweep(await loadCell('panasonic-18650pf'), folder);
+  const textbook = hasTextbook ? textbookFilter() : undefined;
+  const climates = CLIMATES.map((climate) => {
+    const outcomes = swept.filter(({ drive }) => climate.files.test(drive));
+    return { climate, outcomes: textbook ? besideTextbook(outcomes, textbook) : outcomes };
+  });
+  const all = climates.flatMap(({ outcomes }) => outcomes);
+  const ours = pooled(all.map((one) => one.ours));
+  const checks = climates.flatMap(({ climate, outcomes }) => climateChecks(climate, outcomes));
+  checks.push({ name: 'mean band, points', measured: ours.band_points, atMost: 5 });
+  if (textbook) {
+    const measured = ours.rms_points / pooled(all.flatMap((one) => one.textbook ?? [])).rms_points;
+    checks.push({ name: "error over the textbook filter's", measured, atMost: 1 });
+  }
+  const titles = ['worst run', 'inside, %', 'worst run', 'band'];
+  return {
+    title: `Panasonic 18650PF, fitted, the drives in ${folder}/, in points`,
+    header: ['', 'RMS', ...titles, 'textbook', ...titles],
+    rows: [...climates.flatMap(({ climate, outcomes }) => climateRows(climate.name, outcomes)), row('all', all)],
+    checks,
+  };
+}
+
+export const panasonic = (): Promise<Section> => panasonicSection('test', true);

@@ -1,8 +1,9 @@
-// The conventional method, done fairly: a 2RC circuit with tables over SoC and temperature, and a plain EKF.
-import { CircuitModel, type Circuit, type Noise } from '../bench/baselines/circuit.js';
-import { UnrolledFilter } from '../bench/baselines/unrolled.js';
+// The conventional method, done fairly: a 2RC circuit with tables over SoC and temperature, and a plain EKF
+// with an offset state.
+import { CircuitModel, type Circuit } from '../bench/baselines/circuit.js';
 import { linspace, rms } from '../src/cells/curve.js';
 import { between, NormalEquations } from '../src/fit/least-squares.js';
+import { OffsetFilter, type OffsetNoise } from './scoreboard/offset-filter.js';
 import { pooled, score, wrongStart, type Point } from './tracks.js';
 
 type Grid = Pick<Circuit, 'capacity_As' | 'temperatureKnots' | 'coldest_C' | 'step_K'>;
@@ -77,14 +78,21 @@ export function fitCircuit(tracks: Point[][], grid: Grid): Circuit {
 }
 
 /** The noise settings, out of a wide grid, with the least SoC error on the given runs. */
-export function tuneNoise(circuit: Circuit, runs: Point[][]): Noise {
+export function tuneNoise(circuit: Circuit, runs: Point[][], offset_C: number): OffsetNoise {
   const candidates = [1e-12, 1e-10, 1e-8].flatMap((soc) =>
     [1e-9, 1e-7, 1e-6, 1e-5, 1e-4].flatMap((pair_V2) =>
       [1e-4, 1e-3, 1e-2, 1e-1].map((voltage_V2) => ({ soc, pair_V2, voltage_V2 })),
     ),
   );
+  const error_points = (noise: OffsetNoise): number =>
+    pooled(runs.map((run) => score(new OffsetFilter(circuit, noise, wrongStart(run)), run))).rms_points;
+  // The offset's prior is tried last, from the true spread down to next to none.
+  const rest = best(
+    candidates.map((noise) => ({ ...noise, offset_C })),
+    error_points,
+  );
   return best(
-    candidates,
-    (noise) => pooled(runs.map((run) => score(new UnrolledFilter(circuit, noise, wrongStart(run)), run))).rms_points,
+    [1, 0.3, 0.1, 0.01].map((share) => ({ ...rest, offset_C: share * offset_C })),
+    error_points,
   );
 }
