@@ -7,15 +7,15 @@ import { dataFiles, numberRows } from './data.js';
 import { OffsetFilter } from './scoreboard/offset-filter.js';
 import { percent, worstOf } from './scoreboard/table.js';
 import type { Check, Section } from './section.js';
-import { fitCircuit, tuneNoise } from './textbook.js';
-import { pooled, score, scoreCell, withOffset, wrongStart, type Gauge, type Point } from './tracks.js';
+import { fitCircuit, tuneFilter } from './textbook.js';
+import { pooled, score, scoreCell, withOffset, type Gauge, type Point } from './tracks.js';
 
 const CAPACITY_AH = 2.995;
 const OFFSETS_A = [0, 0.1, -0.1];
 /** How far into each drive a run begins. */
 const STARTS_PERCENT = [0, 10, 20, 30, 40, 50, 60, 70];
 /** The textbook filter is tuned on fewer starts, to save time. */
-const TUNING_STARTS_PERCENT = [0, 30, 60];
+const TUNING_STARTS_PERCENT = [0, 35, 70];
 const CLIMATES = [
   { name: '10 and 25 C', files: /^(10|25)degC/, atMost: 0.8 },
   { name: '0 to -20 C', files: /^(0|n10|n20)degC/, atMost: 1.8 },
@@ -67,13 +67,16 @@ export function panasonicRuns(folder: Folder, starts_percent = STARTS_PERCENT): 
   });
 }
 
-/** Fitted and tuned on the training files, as our cell was. */
-function textbookFilter(): (soc: number) => Gauge {
+/**
+ * Fitted and tuned on the training files, as our cell was. It is spared our wrong guess, because from the steep end
+ * of the curve it locks on to the wrong SoC.
+ */
+function textbookFilter(): () => Gauge {
   const grid = { capacity_As: 3600 * CAPACITY_AH, temperatureKnots: 6, coldest_C: -20, step_K: 10 };
   const circuit = fitCircuit(dataFiles('measured/panasonic-18650pf/train').map(panasonicTrack), grid);
   const tracks = panasonicRuns('train', TUNING_STARTS_PERCENT).map((run) => run.track());
-  const noise = tuneNoise(circuit, tracks, Math.max(...OFFSETS_A) / CAPACITY_AH);
-  return (soc) => new OffsetFilter(circuit, noise, soc);
+  const { noise, guess } = tuneFilter(circuit, tracks, Math.max(...OFFSETS_A) / CAPACITY_AH);
+  return () => new OffsetFilter(circuit, noise, guess);
 }
 
 function withScaledBand(gauge: Gauge, scale: number): Gauge {
@@ -89,12 +92,9 @@ function withScaledBand(gauge: Gauge, scale: number): Gauge {
 }
 
 /** Adds the textbook filter's scores, with its band scaled to the mean width of ours. */
-function besideTextbook(outcomes: PanasonicOutcome[], create: (soc: number) => Gauge): PanasonicOutcome[] {
+function besideTextbook(outcomes: PanasonicOutcome[], create: () => Gauge): PanasonicOutcome[] {
   const scores = (scale: number): ScoreResult[] =>
-    outcomes.map((one) => {
-      const track = one.track();
-      return score(withScaledBand(create(wrongStart(track)), scale), track);
-    });
+    outcomes.map((one) => score(withScaledBand(create(), scale), one.track()));
   const scaled = scores(pooled(outcomes.map((one) => one.ours)).band_points / pooled(scores(1)).band_points);
   return outcomes.map((one, k) => ({ ...one, textbook: scaled[k] }));
 }

@@ -4,7 +4,7 @@ import { CircuitModel, type Circuit } from '../bench/baselines/circuit.js';
 import { linspace, rms } from '../src/cells/curve.js';
 import { between, NormalEquations } from '../src/fit/least-squares.js';
 import { OffsetFilter, type OffsetNoise } from './scoreboard/offset-filter.js';
-import { pooled, score, wrongStart, type Point } from './tracks.js';
+import { pooled, score, type Point } from './tracks.js';
 
 type Grid = Pick<Circuit, 'capacity_As' | 'temperatureKnots' | 'coldest_C' | 'step_K'>;
 
@@ -77,22 +77,31 @@ export function fitCircuit(tracks: Point[][], grid: Grid): Circuit {
   );
 }
 
-/** The noise settings, out of a wide grid, with the least SoC error on the given runs. */
-export function tuneNoise(circuit: Circuit, runs: Point[][], offset_C: number): OffsetNoise {
-  const candidates = [1e-12, 1e-10, 1e-8].flatMap((soc) =>
-    [1e-9, 1e-7, 1e-6, 1e-5, 1e-4].flatMap((pair_V2) =>
-      [1e-4, 1e-3, 1e-2, 1e-1].map((voltage_V2) => ({ soc, pair_V2, voltage_V2 })),
-    ),
+export interface Tuning {
+  noise: OffsetNoise;
+  /** A fixed starting SoC, or none to read it from the first voltage. */
+  guess?: number;
+}
+
+const NOISE_GRID = [1e-12, 1e-8].flatMap((soc) =>
+  [1e-9, 1e-7, 1e-6, 1e-5, 1e-4].flatMap((pair_V2) =>
+    [1e-3, 1e-2, 1e-1].map((voltage_V2) => ({ soc, pair_V2, voltage_V2 })),
+  ),
+);
+
+/** The settings with the least SoC error on the given runs: the noise from a wide grid, then the start, then the offset. */
+export function tuneFilter(circuit: Circuit, runs: Point[][], offset_C: number): Tuning {
+  const error_points = ({ noise, guess }: Tuning): number =>
+    pooled(runs.map((run) => score(new OffsetFilter(circuit, noise, guess), run))).rms_points;
+  const noises = NOISE_GRID.map((noise) => ({ noise: { ...noise, offset_C, startPair_V: 0.03 }, guess: 0.5 }));
+  const { noise } = best(noises, error_points);
+  const starts = [0.5, undefined].flatMap((guess) =>
+    [0.01, 0.03, 0.1].map((startPair_V) => ({ noise: { ...noise, startPair_V }, guess })),
   );
-  const error_points = (noise: OffsetNoise): number =>
-    pooled(runs.map((run) => score(new OffsetFilter(circuit, noise, wrongStart(run)), run))).rms_points;
-  // The offset's prior is tried last, from the true spread down to next to none.
-  const rest = best(
-    candidates.map((noise) => ({ ...noise, offset_C })),
-    error_points,
-  );
-  return best(
-    [1, 0.3, 0.1, 0.01].map((share) => ({ ...rest, offset_C: share * offset_C })),
-    error_points,
-  );
+  const started = best(starts, error_points);
+  const offsets = [1, 0.3, 0.03].map((share) => ({
+    ...started,
+    noise: { ...started.noise, offset_C: share * offset_C },
+  }));
+  return best(offsets, error_points);
 }

@@ -12,13 +12,13 @@ export class Counter implements Gauge {
   private charged_s = 0;
 
   constructor(
-    private readonly battery: Pick<Battery, 'series' | 'rated_Ah' | 'charged'>,
+    private readonly battery: Pick<Battery, 'series' | 'rated_Ah' | 'charged' | 'hole_s'>,
     public soc: number,
   ) {}
 
   step(dt_s: number, current_A: number, voltage_V: number): void {
-    const { series, rated_Ah, charged } = this.battery;
-    if (dt_s > LONGEST_STEP_S || Number.isNaN(current_A)) return;
+    const { series, rated_Ah, charged, hole_s = LONGEST_STEP_S } = this.battery;
+    if (dt_s > hole_s || Number.isNaN(current_A)) return;
     this.soc = Math.min(Math.max(this.soc - (current_A * dt_s) / (3600 * rated_Ah), 0), 1);
 
     const looksCharged =

@@ -7,12 +7,13 @@ import { LONGEST_STEP_S } from './run.js';
 export interface OffsetNoise extends Noise {
   /** The prior deviation of the offset, which is taken to be constant. */
   offset_C: number;
+  /** The prior deviation of each pair's voltage: 10 mV unless given. */
+  startPair_V?: number;
 }
 
 const STATES = 4;
 const [SOC, QUICK, SLOW, OFFSET] = [0, 1, 2, 3];
 const START_SOC_SIGMA = 0.3;
-const START_PAIR_SIGMA_V = 0.01;
 const USUAL_TEMPERATURE_C = 25;
 
 export class OffsetFilter implements Gauge {
@@ -23,6 +24,7 @@ export class OffsetFilter implements Gauge {
   private readonly decay = new Float64Array(STATES).fill(1);
   private readonly coupling = new Float64Array(STATES);
   private readonly cross = new Float64Array(STATES);
+  private hasStarted = false;
 
   /** Without a guess, the first voltage is read on the curve. */
   constructor(
@@ -34,7 +36,8 @@ export class OffsetFilter implements Gauge {
     this.place = new Place(circuit);
     this.x[SOC] = guess;
     const offsetSigma_A = (noise.offset_C * circuit.capacity_As) / 3600;
-    const sigmas = [START_SOC_SIGMA, START_PAIR_SIGMA_V, START_PAIR_SIGMA_V, offsetSigma_A];
+    const { startPair_V = 0.01 } = noise;
+    const sigmas = [START_SOC_SIGMA, startPair_V, startPair_V, offsetSigma_A];
     sigmas.forEach((sigma, k) => (this.P[k * STATES + k] = sigma ** 2));
   }
 
@@ -54,7 +57,8 @@ export class OffsetFilter implements Gauge {
       if (!isUsable) return;
       this.start(current_A, cell_V, temperature_C);
     }
-    this.predict(dt_s, current_A, temperature_C);
+    this.predict(this.hasStarted ? dt_s : 0, current_A, temperature_C);
+    this.hasStarted = true;
     if (isUsable) this.correct(current_A, cell_V);
   }
 

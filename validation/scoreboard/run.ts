@@ -18,6 +18,8 @@ export interface Battery {
   series: number;
   rated_Ah: number;
   charged: ChargedRule;
+  /** The counter takes a longer step for a hole: `LONGEST_STEP_S` unless given. */
+  hole_s?: number;
   /** Whether this very cell went into its family. */
   isSeen: boolean;
 }

@@ -95,6 +95,7 @@ export function vehicleRun({ name, file, family, series, datasheet, charged }: V
     series,
     rated_Ah: datasheet.capacity_Ah,
     charged,
+    hole_s: UNBROKEN_S,
     isSeen: false,
   };
   const isCharging = rows.map(([, , signal]) => signal === 1);
