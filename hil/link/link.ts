@@ -17,6 +17,8 @@ export class DeviceLost extends DeviceFault {}
 export class Refusal extends DeviceFault {}
 
 export const TRIES = 3;
+/** A snapshot of 8 KB takes 0.7 s at 115200 baud, and longer still for a small board to write or read. */
+const SNAPSHOT_TIMEOUTS = 10;
 const SEQUENCES = 65536;
 /** More than this with no reply in it is babble, even with no line break. */
 const BABBLE_B = 1024;
@@ -52,11 +54,12 @@ export class Link {
   async request(type: string, fields: string[] = [], tries = TRIES): Promise<string[]> {
     this.sequence = (this.sequence + 1) % SEQUENCES;
     const frame = encodeFrame(this.sequence, type, fields);
+    const timeout_ms = (type === 'SAVE' || type === 'RESTORE' ? SNAPSHOT_TIMEOUTS : 1) * this.timeout_ms;
     const [noiseBefore, bytesBefore] = [this.reader.noiseLines, this.receivedBytes];
     for (let attempt = 0; attempt < tries && !this.endReason; attempt++) {
       if (attempt > 0 && type !== 'HELLO') this.retries++;
       // A line break first ends whatever half line the device holds.
-      const reply = await this.exchange(attempt > 0 ? `\n${frame}\n` : `${frame}\n`);
+      const reply = await this.exchange(attempt > 0 ? `\n${frame}\n` : `${frame}\n`, timeout_ms);
       if (reply?.type === 'OK') return reply.fields;
       if (reply) throw new Refusal(`the device refused ${type}: ${reply.fields.join(',')}`);
     }
@@ -64,7 +67,7 @@ export class Link {
     if (this.endReason)
       throw new DeviceLost(`the device died during ${type}: ${this.endReason.replace(/\s+/g, ' ')}.${said}`);
     const isBabbling = this.reader.noiseLines - noiseBefore > 2 * tries || this.receivedBytes - bytesBefore > BABBLE_B;
-    const waited = `no reply to ${type} in ${tries} tries of ${this.timeout_ms} ms`;
+    const waited = `no reply to ${type} in ${tries} tries of ${timeout_ms} ms`;
     throw new DeviceLost(
       `the device ${isBabbling ? 'babbles' : 'hangs'}: ${waited}.${this.reader.noiseLines > noiseBefore ? said : ''}`,
     );
@@ -74,10 +77,10 @@ export class Link {
     await this.transport.close();
   }
 
-  private exchange(text: string): Promise<Frame | undefined> {
+  private exchange(text: string, timeout_ms: number): Promise<Frame | undefined> {
     return new Promise((resolve) => {
       // After a long stretch of the host's own work, a reply that has arrived is read before the time is called.
-      const timer = setTimeout(() => setImmediate(finish, undefined), this.timeout_ms);
+      const timer = setTimeout(() => setImmediate(finish, undefined), timeout_ms);
       const finish = (reply: Frame | undefined): void => {
         clearTimeout(timer);
         if (this.waiting === finish) this.waiting = undefined;

@@ -27,7 +27,8 @@ export function crc16(text: string): string {
 
 export function encodeFrame(sequence: number, type: string, fields: string[]): string {
   const body = [String(sequence), type].concat(fields).join(',');
-  return '$' + body + '*' + crc16(body);
+  // Each + would copy a snapshot again, which a small heap has no room for.
+  return ['$', body, '*', crc16(body)].join('');
 }
 
 /** The frame that a line ends in, whatever noise comes before it, or null. */

@@ -15,11 +15,13 @@ const COMPILER = 'arm-none-eabi-gcc';
 const EMULATOR = 'qemu-system-arm';
 const PACKAGES = 'gcc-arm-none-eabi libnewlib-arm-none-eabi duktape-dev qemu-system-arm gcc';
 const SCRIPT_ADDRESS = '0x40000';
+/** A snapshot crosses the link as one line. The limit keeps noise from filling the heap. */
+const LONGEST_LINE_B = 12 * 1024;
 const TRIAL_MS = 60_000;
 const ENGINE = join(DUKTAPE_SOURCES, 'duktape.c');
 
 const LARGE_MODELS: Partial<Record<ModelSpec['kind'], string>> = {
-  fitted: 'A fitted cell',
+  parallel: 'A group on a ladder, or a fitted cell with several zones,',
   zoned: 'A cell with several zones or materials',
 };
 
@@ -47,7 +49,7 @@ export async function buildFirmware(): Promise<string> {
     [
       ...['-mcpu=cortex-m4', '-mthumb', '-mfloat-abi=hard', '-mfpu=fpv4-sp-d16'],
       // Fused multiply-adds would round differently from every other engine.
-      ...['-O2', '-ffp-contract=off', '-ffunction-sections', '-fdata-sections', '-DLONGEST_LINE=2048'],
+      ...['-O2', '-ffp-contract=off', '-ffunction-sections', '-fdata-sections', `-DLONGEST_LINE=${LONGEST_LINE_B}`],
       ...CONFIGURATION,
       ...[...sources, ENGINE],
       ...['-nostartfiles', '--specs=nano.specs', '--specs=nosys.specs', '-T', own('cortex-m/memory.ld')],
@@ -99,18 +101,17 @@ async function trialFault(scriptPath: string): Promise<string | undefined> {
   }
 }
 
-function innermostKind(model: ModelSpec): ModelSpec['kind'] {
-  return 'inner' in model ? innermostKind(model.inner) : 'member' in model ? innermostKind(model.member) : model.kind;
+function coreKind(model: ModelSpec): ModelSpec['kind'] {
+  return 'inner' in model ? coreKind(model.inner) : model.kind;
 }
 
 /** What makes a battery too large for the RAM, with the remedies that apply to it. */
 export function memoryAdvice({ cell, pack }: Battery): string {
-  const kind = innermostKind(cell.model);
-  const cause = pack && kind !== 'fitted' ? 'A pack' : LARGE_MODELS[kind];
+  const cause = LARGE_MODELS[coreKind(cell.model)] ?? (pack && 'A pack of this many cells');
   return (
-    `${cause ?? 'This model'} needs more RAM than the firmware has, which is 128 KB as supplied. ` +
+    `${cause ?? 'This model'} needs more RAM than the firmware has, which is 256 KB as supplied. ` +
     `For a larger board, raise RAM in ${own('cortex-m/memory.ld')}. ` +
-    'In 128 KB, a single physical cell such as lg-m50 fits with the default model.'
+    'In 256 KB, a family or a cell such as lg-m50 fits with the default model.'
   );
 }
 

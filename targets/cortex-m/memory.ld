@@ -1,8 +1,8 @@
-/* The link fails if the firmware outgrows 256 KB of flash or 128 KB of RAM. The script is flashed after it. */
+/* The link fails if the firmware outgrows 256 KB of flash or 256 KB of RAM. The script is flashed after it. */
 MEMORY {
   FLASH (rx)  : ORIGIN = 0x00000000, LENGTH = 256K
   SCRIPT (r)  : ORIGIN = 0x00040000, LENGTH = 256K
-  RAM (rwx)   : ORIGIN = 0x20000000, LENGTH = 128K
+  RAM (rwx)   : ORIGIN = 0x20000000, LENGTH = 256K
 }
 
 STACK_SIZE = 10K;
@@ -13,7 +13,8 @@ SECTIONS {
   /* The stack comes first, so that an overflow faults instead of corrupting the heap. */
   .stack (NOLOAD) : { . += STACK_SIZE; stack_top = .; } > RAM
   .data : ALIGN(8) { data_start = .; *(.data*) . = ALIGN(8); data_end = .; } > RAM AT > FLASH
-  .bss (NOLOAD) : ALIGN(8) { bss_start = .; *(.bss*) *(COMMON) . = ALIGN(8); bss_end = .; } > RAM
+  /* Without its own load address it would follow .data into flash, and overlap the script. */
+  .bss (NOLOAD) : ALIGN(8) { bss_start = .; *(.bss*) *(COMMON) . = ALIGN(8); bss_end = .; } > RAM AT > RAM
   data_image = LOADADDR(.data);
   heap_end = ORIGIN(RAM) + LENGTH(RAM);
   script_image = ORIGIN(SCRIPT);

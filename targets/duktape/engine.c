@@ -4,10 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* As long as the bench's own reader allows: the snapshot of the largest pack. */
 #ifndef LONGEST_LINE
-#define LONGEST_LINE 4096
+#define LONGEST_LINE (1 << 18)
 #endif
 
+#define PIECE_SIZE 512
 #define MOST_REFUSALS 5
 
 static size_t cap, live, peak;
@@ -63,19 +65,29 @@ static duk_ret_t native_print(duk_context *context) {
   return 0;
 }
 
-/* Null at the end of input. Noise is kept printable, and of an overlong line only the end is kept. */
+/* Null at the end of input. Noise is kept printable, and of an overlong line only the end is kept.
+   The line is gathered in pieces on the engine's stack, so that a rare long one does not hold RAM all the time. */
 static duk_ret_t native_read_line(duk_context *context) {
-  static char line[LONGEST_LINE];
+  static char piece[PIECE_SIZE];
   size_t length = 0;
   for (int byte; (byte = platform_read()) != '\n';) {
     if (byte < 0) {
       duk_push_null(context);
       return 1;
     }
-    if (length == sizeof line || byte == '$') length = 0;
-    if (byte != '\r') line[length++] = byte >= ' ' && byte <= '~' ? (char)byte : '?';
+    if (length == sizeof piece) {
+      duk_require_stack(context, 2);
+      duk_push_lstring(context, piece, length);
+      length = 0;
+    }
+    if (byte == '$' || duk_get_top(context) == LONGEST_LINE / PIECE_SIZE) {
+      duk_set_top(context, 0);
+      length = 0;
+    }
+    if (byte != '\r') piece[length++] = byte >= ' ' && byte <= '~' ? (char)byte : '?';
   }
-  duk_push_lstring(context, line, length);
+  duk_push_lstring(context, piece, length);
+  if (duk_get_top(context) > 1) duk_concat(context, duk_get_top(context));
   return 1;
 }
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { localTransport } from '../../dist/hil/devices/transports.js';
 import { Device } from '../../dist/hil/link/device.js';
 import { Link } from '../../dist/hil/link/link.js';
@@ -131,5 +131,24 @@ test('the frames in the specification are valid, and the agent answers them as i
       written.type,
       written.fields.length,
     ]);
+  }
+});
+
+test('a snapshot is given ten time-outs to cross, and any other reply one', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const link = new Link(
+    localTransport(() => ''),
+    100,
+  );
+  for (const [type, wait_ms] of [
+    ['SAVE', 1000],
+    ['RESTORE', 1000],
+    ['STEP', 100],
+  ]) {
+    const [start_ms, outcome] = [Date.now(), link.request(type, [], 1).catch(String)];
+    await vi.advanceTimersToNextTimerAsync();
+    expect(Date.now() - start_ms).toBe(wait_ms);
+    expect(await outcome).toContain(`no reply to ${type} in 1 tries of ${wait_ms} ms`);
   }
 });

@@ -1,0 +1,39 @@
+// A snapshot is the longest line on the link.
+import { expect, onTestFinished, test } from 'vitest';
+import { connectorFor } from '../../dist/hil/devices/index.js';
+import { Device } from '../../dist/hil/link/device.js';
+import { loadCell, reduceBattery } from '../../dist/src/index.js';
+import { createGauge } from '../../dist/src/runtime/index.js';
+
+const LFP = await loadCell('lfp', { capacity_Ah: 280 });
+const TIMEOUT_MS = 30_000;
+const FIRST_BUILD_MS = 900_000;
+
+/** The shortest string of cells whose snapshot has this many characters. */
+function seriesFor(length) {
+  let series = 2;
+  while (createGauge(reduceBattery(LFP, { series })).save().length < length) series++;
+  return series;
+}
+
+test.for([
+  ['quickjs', 512],
+  ['duktape', seriesFor(16_384)],
+  ['mujs', seriesFor(16_384)],
+  ['cortex-m4', seriesFor(8192)],
+])('%s saves and restores a pack of %i cells', { timeout: FIRST_BUILD_MS }, async ([name, series]) => {
+  const battery = reduceBattery(LFP, { series });
+  const onNode = createGauge(battery);
+  const cells_V = Array.from({ length: series }, (_, cell) => 3.25 + (cell % 7) / 100);
+  for (let i = 0; i < 5; i++) onNode.step(1, 30, NaN, 25, cells_V);
+
+  const device = await Device.greet(await connectorFor(name, { timeout_ms: TIMEOUT_MS })(battery), TIMEOUT_MS);
+  onTestFinished(() => device.link.close());
+  // More than once, as the first time leaves the heap in pieces.
+  for (let cycle = 0; cycle < 3; cycle++) {
+    await device.initialise({});
+    expect(await device.restore(onNode.save())).toBe(true);
+    expect(await device.save()).toBe(onNode.save());
+  }
+  expect(device.link.retries).toBe(0);
+});
