@@ -1,7 +1,7 @@
 import { decodeFrame, type Frame } from '../../targets/agent/codec.js';
 
 /** Longer than the longest frame: a snapshot of 512 cells. */
-const LONGEST_LINE = 1 << 18;
+const LONGEST_LINE = 1 << 17;
 
 /** Picks frames out of a stream of bytes, and is back in step at the first whole frame after any noise. */
 export class FrameReader {

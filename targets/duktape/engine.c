@@ -6,7 +6,7 @@
 
 /* As long as the bench's own reader allows: the snapshot of the largest pack. */
 #ifndef LONGEST_LINE
-#define LONGEST_LINE (1 << 18)
+#define LONGEST_LINE (1 << 17)
 #endif
 
 #define PIECE_SIZE 512

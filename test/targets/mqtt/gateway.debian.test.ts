@@ -37,8 +37,8 @@ test('the example configuration keeps batteries apart', async () => {
   const { input, fields, battery } = JSON.parse(readFileSync(packagePath('targets/mqtt/gateway.json'), 'utf8'));
   await site.startGateway({ input, fields, battery });
   const [[low], [high]] = await Promise.all([
-    site.ask('low', [{ current: 0, voltage: 14 * 3.4, temperature: 20 }]),
-    site.ask('high', [{ current: 0, voltage: 14 * 4.12, temperature: 20 }]),
+    site.ask('low', [{ current: 0, voltage: 16 * 3.0, temperature: 20 }]),
+    site.ask('high', [{ current: 0, voltage: 16 * 3.55, temperature: 20 }]),
   ]);
   expect(low.soc).toBeLessThan(0.25);
   expect(high.soc).toBeGreaterThan(0.85);
