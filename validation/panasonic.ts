@@ -68,15 +68,18 @@ export function panasonicRuns(folder: Folder, starts_percent = STARTS_PERCENT): 
 }
 
 /**
- * Fitted and tuned on the training files, as our cell was. It is spared our wrong guess, because from the steep end
- * of the curve it locks on to the wrong SoC.
+ * Fitted on the training files, as our cell was, and tuned on those of one climate. It is spared our wrong guess,
+ * because from the steep end of the curve it locks on to the wrong SoC.
  */
-function textbookFilter(): () => Gauge {
+function textbookFilter(): (drives: RegExp) => () => Gauge {
   const grid = { capacity_As: 3600 * CAPACITY_AH, temperatureKnots: 6, coldest_C: -20, step_K: 10 };
   const circuit = fitCircuit(dataFiles('measured/panasonic-18650pf/train').map(panasonicTrack), grid);
-  const tracks = panasonicRuns('train', TUNING_STARTS_PERCENT).map((run) => run.track());
-  const { noise, guess } = tuneFilter(circuit, tracks, Math.max(...OFFSETS_A) / CAPACITY_AH);
-  return () => new OffsetFilter(circuit, noise, guess);
+  const runs = panasonicRuns('train', TUNING_STARTS_PERCENT);
+  return (drives) => {
+    const tracks = runs.filter(({ drive }) => drives.test(drive)).map((run) => run.track());
+    const { noise, guess } = tuneFilter(circuit, tracks, Math.max(...OFFSETS_A) / CAPACITY_AH);
+    return () => new OffsetFilter(circuit, noise, guess);
+  };
 }
 
 function withScaledBand(gauge: Gauge, scale: number): Gauge {
@@ -145,7 +148,7 @@ export async function panasonicSection(folder: Folder, hasTextbook: boolean): Pr
   const textbook = hasTextbook ? textbookFilter() : undefined;
   const climates = CLIMATES.map((climate) => {
     const outcomes = swept.filter(({ drive }) => climate.files.test(drive));
-    return { climate, outcomes: textbook ? besideTextbook(outcomes, textbook) : outcomes };
+    return { climate, outcomes: textbook ? besideTextbook(outcomes, textbook(climate.files)) : outcomes };
   });
   const all = climates.flatMap(({ outcomes }) => outcomes);
   const ours = pooled(all.map((one) => one.ours));
