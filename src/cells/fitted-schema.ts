@@ -18,17 +18,18 @@ const deviation = z.number().min(0).max(2);
 
 /** How far a battery may be from the file, as standard deviations. None depends on its size. */
 const uncertaintySchema = z.strictObject({
-  /** As shares of the file's capacity, resistance and diffusion time. */
-  capacity: deviation,
+  capacity: deviation.positive(),
   resistance: deviation,
-  diffusion: deviation,
-  /** The resting curve in its middle: along SoC, and in volts. */
-  curve_soc: deviation,
-  curve_V: deviation,
-  /** Half the gap between its branches. */
+  polarisation: deviation,
+  curve_soc: pointsSchema.refine(
+    ({ y }) => y.every((value) => value >= 0 && value <= 1),
+    'y must be from 0 to 1. Correct it.',
+  ),
+  detail_soc: deviation,
+  bias_V: deviation,
   hysteresis_V: deviation,
+  offset_C: deviation.max(1),
 });
-export type Uncertainty = z.infer<typeof uncertaintySchema>;
 
 const familySchema = z.strictObject({
   /** The measured cells that it was derived from. */

@@ -41,9 +41,9 @@ function expectedError_V(log: Log, { cell, model, estimator }: GaugeOptions, soc
   const rest_V = compileCurve(cell.error.rest_V);
   const [slow_ohm, fast_ohm] = [surfaceOf(cell, cell.error.slow_ohm), surfaceOf(cell, cell.error.fast_ohm)];
   // A family's curve is only near the battery's until it has been learned.
-  const curve_V = Math.hypot(cell.uncertainty?.curve_V ?? 0, cell.uncertainty?.hysteresis_V ?? 0);
+  const bias_V = Math.hypot(cell.uncertainty?.bias_V ?? 0, cell.uncertainty?.hysteresis_V ?? 0);
   const error_V = (soc: number): number =>
-    Math.hypot(rest_V(soc), curve_V, load_A * slow_ohm(soc, at_C), load_A * fast_ohm(soc, at_C));
+    Math.hypot(rest_V(soc), bias_V, load_A * slow_ohm(soc, at_C), load_A * fast_ohm(soc, at_C));
   const over = (from: number, to: number): number => rms(linspace(from, to, 21).map(error_V)) || 0;
   // A log may keep to a knee, where the error is largest, or pass through one and return.
   return Math.max(over(0, 1), over(...socs), USUAL_ERROR_V);

@@ -11,9 +11,10 @@ export {
 export { Estimator } from './estimator/estimator.js';
 export type { Health } from './estimator/health.js';
 export type { Bound, PowerLimits } from './estimator/limits.js';
-export type { CellFacts, EstimatorOptions, Ratings } from './estimator/settings.js';
+export type { CellFacts, EstimatorOptions, Ratings, Uncertainty } from './estimator/settings.js';
 export { option, OPTION_NAMES, refuseUnknown } from './estimator/settings.js';
 export { restoreStates, saveStates } from './estimator/snapshot.js';
+export { KNOTS } from './estimator/tuning.js';
 export { Flag, Status } from './estimator/status.js';
 export { ModeBank, type Modes } from './model/diffusion.js';
 export { LATE_SPAN, type ElectrolyteSpec } from './model/electrolyte.js';

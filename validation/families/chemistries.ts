@@ -1,5 +1,6 @@
 // What is known of each chemistry without a measurement: its usual datasheet, and how much its cells differ.
-import type { Uncertainty } from '../../src/cells/fitted-schema.js';
+import type { FittedCell } from '../../src/cells/schema.js';
+import { KNOTS } from '../../src/runtime/index.js';
 
 export interface Chemistry {
   description: string;
@@ -8,14 +9,23 @@ export interface Chemistry {
   nominalVoltage_V: number;
   halfGap_V: number;
   isFlat: boolean;
-  uncertainty: Uncertainty;
+  uncertainty: FittedCell['uncertainty'];
 }
 
 const SLOPING = {
   maxVoltage_V: 4.2,
   halfGap_V: 0.006,
   isFlat: false,
-  uncertainty: { capacity: 0.06, resistance: 0.7, diffusion: 1, curve_soc: 0.13, curve_V: 0.006, hysteresis_V: 0.008 },
+  uncertainty: {
+    capacity: 0.03,
+    resistance: 0.7,
+    polarisation: 0.6,
+    curve_soc: { x: KNOTS, y: [0.012, 0.02, 0.07, 0.11, 0.15, 0.16, 0.12, 0.06, 0.004] },
+    detail_soc: 0.015,
+    bias_V: 0.008,
+    hysteresis_V: 0.012,
+    offset_C: 0.0015,
+  },
 };
 
 export const CHEMISTRIES: Record<string, Chemistry> = {
@@ -26,7 +36,12 @@ export const CHEMISTRIES: Record<string, Chemistry> = {
     nominalVoltage_V: 3.2,
     halfGap_V: 0.016,
     isFlat: true,
-    uncertainty: { ...SLOPING.uncertainty, curve_soc: 0.08, curve_V: 0.012 },
+    uncertainty: {
+      ...SLOPING.uncertainty,
+      curve_soc: { x: KNOTS, y: [0.004, 0.02, 0.05, 0.07, 0.08, 0.08, 0.06, 0.033, 0.002] },
+      detail_soc: 0.011,
+      bias_V: 0.01,
+    },
   },
   nmc: { ...SLOPING, description: 'Nickel manganese cobalt oxide', minVoltage_V: 2.7, nominalVoltage_V: 3.67 },
   nca: { ...SLOPING, description: 'Nickel cobalt aluminium oxide', minVoltage_V: 2.5, nominalVoltage_V: 3.6 },

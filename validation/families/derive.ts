@@ -18,7 +18,7 @@ const TRANSFER_SHARE = 0.25;
 /** A full cell rests this far under the voltage that it was charged to. */
 const RELAXED_V = 0.015;
 /** What a learned family still misses: at rest, and as shares of its prompt drop. */
-const MISFIT = { rest_V: 0.008, slow: 0.25, fast: 0.15 };
+const MISFIT = { rest_V: 0.014, slow: 0.25, fast: 0.15 };
 
 const median = (values: number[]): number => {
   const sorted = values.toSorted((a, b) => a - b);
@@ -34,7 +34,8 @@ function meanCurve(curves: Points[]): Fn {
 
 function familyCurve(chemistry: Chemistry, portraits: Portrait[]): Points {
   const full_V = chemistry.maxVoltage_V - chemistry.halfGap_V - RELAXED_V;
-  const curves = portraits.map(({ ocv_V, max_V }) => {
+  const slow = portraits.filter((one) => one.isSlowTested);
+  const curves = (slow.length > 0 ? slow : portraits).map(({ ocv_V, max_V }) => {
     if (chemistry.isFlat) return ocv_V;
     // Each cell is first brought to the family's end of charge.
     const own = { x: ocv_V.x, y: ocv_V.y.with(-1, Math.max(ocv_V.y.at(-1)!, max_V + full_V - chemistry.maxVoltage_V)) };

@@ -118,7 +118,9 @@ function panasonicCell(): MeasuredCell {
       track.push({ dt_s: time_s - (last_s ?? time_s), current_A: -charge_A, voltage_V, temperature_C, soc });
       last_s = time_s;
     }
-    return { name: runName(path), capacity_Ah, track };
+    // The slow test's recharge counts 13 % less than its discharge, so its truth holds only down to empty.
+    const empty = track.findIndex((point) => point.soc <= 0.001);
+    return { name: runName(path), capacity_Ah, track: empty < 0 ? track : track.slice(0, empty + 1) };
   });
   return { name: 'measured/panasonic-18650pf', chemistry: 'nca', rated_Ah: 2.9, min_V: 2.5, max_V: 4.2, runs };
 }

@@ -13,6 +13,8 @@ export interface Portrait {
   /** The drops at 1C: prompt, and of the two RC pairs. */
   drops_V: number[];
   diffusionTime_s: number;
+  /** Whether it had a slow test. Without one, polarisation that builds up passes for a slope of the curve. */
+  isSlowTested: boolean;
   misfit_V: number;
 }
 
@@ -30,6 +32,7 @@ export const RESISTANCE_SHAPE: Points = { x: [0, 0.1, 0.2, 0.5, 1], y: [2, 1.35,
 const DIFFUSION_TIMES_S = [1000, 2000, 4000];
 /** Where the runs cannot tell the drops apart, they tend to these. */
 const USUAL_DROPS_V = [0.05, 0.02, 0.02];
+const SLOW_C = 0.2;
 const HIGHEST_RATE_C = 2.6;
 /** Of a whole life, only the first days. */
 const LONGEST_S = 4e5;
@@ -105,9 +108,9 @@ function solve(rows: Row[]): { solution: number[]; misfit_V: number } {
 }
 
 /** Levels any dip, so that the curve rises everywhere. */
-export function rising(values: number[]): number[] {
+function rising(values: number[]): number[] {
   const upper = values.map((_, i) => Math.max(...values.slice(0, i + 1)));
-  return values.map((_, i) => (upper[i] + Math.min(...values.slice(i))) / 2 + 0.004 * (OCV_SOCS[i] - 0.5));
+  return values.map((_, i) => (upper[i] + Math.min(...values.slice(i))) / 2 + 2e-4 * (i - values.length / 2));
 }
 
 /** The runs at room temperature, or if none says, those of the cell as it was new. */
@@ -127,5 +130,8 @@ export function portrait(cell: MeasuredCell, halfGap_V: number): Portrait {
   const { solution, ...best } = trials.reduce((one, other) => (other.misfit_V < one.misfit_V ? other : one));
   const drops_V = solution.slice(OCV_SOCS.length);
   const ocv_V = { x: OCV_SOCS, y: rising(solution.slice(0, OCV_SOCS.length)) };
-  return { name: cell.name, max_V: cell.max_V, ocv_V, drops_V, ...best };
+  const isSlowTested = runs.some(({ track, capacity_Ah }) =>
+    track.every((point) => point.current_A < SLOW_C * capacity_Ah),
+  );
+  return { isSlowTested, name: cell.name, max_V: cell.max_V, ocv_V, drops_V, ...best };
 }

@@ -10,6 +10,7 @@ import { hasLadder, isPack, reduceGroup, reducePack, type PackOptions } from './
 import { reducePhysical } from './physical.js';
 import { rounded } from './tabulate.js';
 import { reduceThermal } from './thermal.js';
+import { reduceUncertainty } from './uncertainty.js';
 
 export const SENSORS = ['core', 'skin', 'ambient'] as const;
 const MOST_ZONES = 32;
@@ -43,6 +44,7 @@ function reduce(cell: Cell, options: ModelOptions): ReducedCell {
     layout: `${diffusion}${order}z${zones}${sensor === 'core' ? '' : sensor}`,
     capacity_As: rounded(capacity_As(cell), 10),
     ratings: { ...cell.limits },
+    uncertainty: reduceUncertainty(cell),
     model,
   };
 }

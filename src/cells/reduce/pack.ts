@@ -76,7 +76,7 @@ export function reduceGroup(cell: ReducedCell, options: PackOptions): ReducedCel
   };
   const { maxDischarge_A, maxCharge_A } = cell.ratings;
   return {
-    id: cell.id,
+    ...cell,
     layout: `${cell.layout}g${cells}`,
     capacity_As: rounded(size * cell.capacity_As, 10),
     ratings: { ...cell.ratings, maxDischarge_A: cells * maxDischarge_A, maxCharge_A: cells * maxCharge_A },

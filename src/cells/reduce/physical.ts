@@ -1,11 +1,4 @@
-import {
-  createModel,
-  ZERO_CELSIUS_K,
-  type ErrorSpec,
-  type HysteresisSpec,
-  type ModelSpec,
-  type Modes,
-} from '../../runtime/index.js';
+import { createModel, type ErrorSpec, type HysteresisSpec, type ModelSpec, type Modes } from '../../runtime/index.js';
 import { capacity_As, cellAtRest, particleCharge_As } from '../balance.js';
 import { compileCurve, sum, type Curve, type Fn } from '../curve.js';
 import { SIDES, type CellParticle, type PhysicalCell, type Side } from '../schema.js';
@@ -14,11 +7,8 @@ import { reduceParticle } from './particle.js';
 import { rounded, tabulate, tabulateAll } from './tabulate.js';
 import { reduceZoned } from './zoned.js';
 
-/** The filter's gain is set for the error of the reduction itself. */
+/** How far the model is from the P2D, and so at least from a real cell. */
 const REDUCTION_ERROR = { rest_V: 0.004, slow: 0.03, fast: 0.08 };
-/** Its band allows this multiple for the parameters' distance from a real cell, and more the colder it is. */
-const DOUBT = 4;
-const DOUBT_DOUBLES_K = 20;
 /** A file gives no rate for its hysteresis: a branch is approached over this share of the capacity. */
 const HYSTERESIS_SOC = 0.02;
 
@@ -69,15 +59,12 @@ function diffusionTime(cell: PhysicalCell): Fn {
 }
 
 function errorSpec(cell: PhysicalCell, resistance: Fn, diffusion: Fn): ErrorSpec {
-  const doubt: Fn = (at_K) =>
-    DOUBT * (1 + Math.max(cell.referenceTemperature_C + ZERO_CELSIUS_K - at_K, 0) / DOUBT_DOUBLES_K);
-  const columns = [resistance, diffusion, doubt].map((fn) => ({ fn, tolerance: (at_K: number) => 0.05 * fn(at_K) }));
+  const columns = [resistance, diffusion].map((fn) => ({ fn, tolerance: (at_K: number) => 0.05 * fn(at_K) }));
   const { grid, values } = tabulateAll(columns, 243, 343, 2, 3);
   return {
     ...grid,
     resistance_ohm: values[0],
     diffusionTime_s: values[1],
-    doubt: values[2],
     capacity_As: rounded(capacity_As(cell), 4),
     ...REDUCTION_ERROR,
   };

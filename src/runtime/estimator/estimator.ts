@@ -1,16 +1,17 @@
-import { clamp, min, ZERO_CELSIUS_K } from '../model/math.js';
+import { clamp, square, ZERO_CELSIUS_K } from '../model/math.js';
 import type { Model } from '../model/model.js';
-import { Filter } from './filter.js';
-import { Guard, Held } from './guard.js';
+import { Belief, Reported } from './filter/belief.js';
+import { Signal } from './filter/conditions.js';
+import { Filter, WIDEST_SIGMA } from './filter/filter.js';
+import { CHARGE, GROWTH, STATES } from './filter/states.js';
 import { describeHealth, type Health } from './health.js';
-import { Cov, State } from './kalman.js';
 import { LimitSolver, USUAL_HORIZON_S, type PowerLimits } from './limits.js';
-import { Memory } from './memory.js';
+import { migrate, Old } from './migrate.js';
 import { Settings, type CellFacts, type EstimatorOptions } from './settings.js';
-import { restoreStates, saveStates } from './snapshot.js';
+import { restoreStates, saveStates, type Upgrade } from './snapshot.js';
 import { Flag } from './status.js';
-
-const UNUSABLE = Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage;
+import { Guard, Held } from './supervisor/guard.js';
+import { Mode, Supervisor, Watch } from './supervisor/supervisor.js';
 
 /** State of charge, power and health of one cell. A value that is not known is NaN. */
 export class Estimator {
@@ -34,6 +35,9 @@ export class Estimator {
 
   /** @internal */ readonly guard: Guard;
   /** @internal */ readonly filter: Filter;
+  /** @internal */ readonly belief: Belief;
+  /** @internal */ readonly supervisor: Supervisor;
+  /** @internal */ readonly upgrade: Upgrade;
   /** @internal */ readonly states: number[][];
   /** @internal */ readonly solver: LimitSolver;
   private readonly healthResult: Health = {
@@ -49,24 +53,44 @@ export class Estimator {
     options: EstimatorOptions = {},
   ) {
     const settings = new Settings(cell);
+    settings.configure(options);
     const guard = (this.guard = new Guard(settings));
     const filter = (this.filter = new Filter(model, guard, settings));
-    this.solver = new LimitSolver(filter);
-    this.states = [filter.kalman.mean, filter.kalman.covariance, filter.memory, guard.state].concat(model.states);
-    this.start(options);
+    const { kalman, now } = filter;
+    const belief = (this.belief = new Belief(kalman, settings));
+    const supervisor = (this.supervisor = new Supervisor(guard, filter, belief));
+    this.solver = new LimitSolver(filter, guard, supervisor, belief);
+    const ofFilter = [kalman.mean, kalman.covariance, filter.window, now.since, now.history, now.signals];
+    const ofSupervisor = [supervisor.state, supervisor.deadSensor.state, guard.state, guard.ripple.state];
+    const own = ofFilter.concat([belief.state, belief.start], ofSupervisor);
+    this.states = own.concat(model.states);
+    this.upgrade = { arrays: own.length, length: Old.count, apply: (old) => migrate(this, old) };
+    this.forget();
+    this.resume();
   }
 
-  /** @internal */
-  start(options: EstimatorOptions): void {
-    this.filter.settings.configure(options);
+  /** Puts all but the model's own state back to what is known before any sample. @internal */
+  forget(): void {
+    const { filter, states } = this;
+    const { settings, kalman, now } = filter;
+    for (let i = 0; i < this.upgrade.arrays; i++) for (let j = 0; j < states[i].length; j++) states[i][j] = 0;
     this.guard.start();
-    this.filter.start();
-    this.resume();
+    now.signals[Signal.one] = now.growth = 1;
+    now.summarise();
+    kalman.mean[CHARGE] = 0.5;
+    this.evaluatePresent();
+    for (let i = 0; i < STATES.length; i++) filter.reset(i);
+    filter.knots.setPrior(settings.uncertainty);
+    const hasGuess = settings.soc >= 0;
+    kalman.mean[CHARGE] = hasGuess ? settings.soc : 0.5;
+    kalman.covariance[0] = square(hasGuess ? settings.socSigma : WIDEST_SIGMA);
+    filter.socToCharge();
+    this.belief.form();
   }
 
   /** How well `sohCapacity` and `sohResistance` are known. The one result object is refilled by every call. */
   health(): Health {
-    describeHealth(this.filter, this.healthResult);
+    describeHealth(this.filter.kalman, this.belief, this.healthResult);
     return this.healthResult;
   }
 
@@ -93,26 +117,13 @@ export class Estimator {
 
   /** Throws with the reason if the snapshot is refused, and then leaves the estimator as it was. */
   restore(snapshot: string): void {
-    restoreStates(this.cell, this.states, snapshot);
+    restoreStates(this.cell, this.states, snapshot, this.upgrade);
     this.resume();
   }
 
   /** @internal */
   takeSample(): number {
-    const { guard, filter } = this;
-    guard.resistance_ohm = this.model.port.resistance_ohm;
-    guard.slope_V = filter.memory[Memory.slope_V];
-    let status = guard.screen();
-    filter.predict();
-    if (status & UNUSABLE) {
-      filter.memory[Memory.unchecked_s] += guard.dt_s;
-    } else {
-      filter.memory[Memory.unchecked_s] = 0;
-      status |= filter.correct(status);
-    }
-    if (filter.memory[Memory.isAstray]) status |= Flag.mismatch;
-    if (filter.port.isOutside) status |= Flag.outsideFit;
-    if (!filter.memory[Memory.isReady]) status |= Flag.notReady;
+    const status = this.supervisor.take() | (this.model.port.isOutside ? Flag.outsideFit : 0);
     this.publish();
     return (this.status = status);
   }
@@ -123,7 +134,7 @@ export class Estimator {
     const { port } = model;
     const held = this.guard.state;
     port.dt_s = 0;
-    port.soc = this.filter.kalman.mean[State.soc] + (port.shift = this.filter.kalman.mean[State.lag]);
+    this.filter.place();
     port.current_A = held[Held.current_A];
     port.temperature_K = held[Held.temperature_C] + ZERO_CELSIUS_K;
     model.project();
@@ -134,24 +145,27 @@ export class Estimator {
   resume(): void {
     const { filter } = this;
     this.evaluatePresent();
-    filter.predicted_V = this.model.port.voltage_V;
-    this.status = filter.memory[Memory.isReady] ? 0 : Flag.notReady;
+    filter.predicted_V = this.model.port.voltage_V + filter.added_V;
+    this.status = this.supervisor.state[Watch.mode] === Mode.starting ? Flag.notReady : 0;
     this.publish();
   }
 
   private publish(): void {
     const { filter } = this;
-    const { port, memory } = filter;
-    const { mean: x, covariance: P } = filter.kalman;
-    const ready = (this.ready = memory[Memory.isReady] > 0);
+    const { port } = filter;
+    const x = filter.kalman.mean;
+    const reported = this.belief.state;
+    const ready = (this.ready = this.supervisor.state[Watch.mode] !== Mode.starting);
     const known = ready ? 1 : NaN;
-    this.soc = ready || filter.settings.soc >= 0 ? clamp(x[State.soc], 0, 1) : NaN;
-    this.socSigma = filter.socSigma = min(Math.sqrt(P[Cov.zz] + memory[Memory.considered]), 0.5);
+    const soc = reported[Reported.soc] + (x[CHARGE] - reported[Reported.charge]) / reported[Reported.capacity];
+    filter.soc = clamp(soc, 0, 1);
+    this.soc = ready || filter.settings.soc >= 0 ? clamp(soc, 0, 1) : NaN;
+    this.socSigma = reported[Reported.socSigma];
     this.model_V = known * filter.predicted_V;
     this.anode_V = known * port.anode_V;
     this.temperature_C = port.temperature_K - ZERO_CELSIUS_K;
-    this.offset_A = x[State.offset];
-    this.sohCapacity = known / (1 + x[State.fade]);
-    this.sohResistance = known * (1 + memory[Memory.meanGrowth]);
+    this.offset_A = reported[Reported.offset_A];
+    this.sohCapacity = known * reported[Reported.capacity];
+    this.sohResistance = known * (1 + x[GROWTH]);
   }
 }

@@ -1,8 +1,10 @@
 import { clamp, isBetween, max, min, square, ZERO_CELSIUS_K } from '../model/math.js';
-import type { Filter } from './filter.js';
-import { Held } from './guard.js';
-import { State } from './kalman.js';
-import { Memory } from './memory.js';
+import type { Filter } from './filter/filter.js';
+import { Reported, type Belief } from './filter/belief.js';
+import { History, Signal } from './filter/conditions.js';
+import { GROWTH, LOCAL_GROWTH } from './filter/states.js';
+import { Held, type Guard } from './supervisor/guard.js';
+import { Mode, Watch, type Supervisor } from './supervisor/supervisor.js';
 import { STEEP_V } from './tuning.js';
 
 export type Bound = 'notReady' | 'rating' | 'temperature' | 'voltage' | 'plating' | 'surface' | 'salt';
@@ -72,21 +74,26 @@ export class LimitSolver {
   private power_W = 0;
   private bound: Bound = 'notReady';
 
-  constructor(private readonly filter: Filter) {}
+  constructor(
+    private readonly filter: Filter,
+    private readonly guard: Guard,
+    private readonly supervisor: Supervisor,
+    private readonly belief: Belief,
+  ) {}
 
   solve(): PowerLimits {
     const { result, filter, horizon_s } = this;
     const { port } = filter;
-    const x = filter.kalman.mean;
-    const isKnown = filter.memory[Memory.isReady] && filter.memory[Memory.unchecked_s] <= LONGEST_UNCHECKED_S;
+    const watch = this.supervisor.state;
+    const isKnown = watch[Watch.mode] !== Mode.starting && watch[Watch.unchecked_s] <= LONGEST_UNCHECKED_S;
     if (!isKnown || !isBetween(horizon_s, 0, 1e7)) {
       result.discharge_A = result.discharge_W = result.charge_A = result.charge_W = 0;
       result.dischargeBound = result.chargeBound = 'notReady';
       return result;
     }
     port.dt_s = horizon_s;
-    port.soc = x[State.soc] + (port.shift = x[State.lag]);
-    port.temperature_K = filter.guard.state[Held.temperature_C] + ZERO_CELSIUS_K;
+    filter.place();
+    port.temperature_K = this.guard.state[Held.temperature_C] + ZERO_CELSIUS_K;
     filter.model.project();
     this.sign = 1;
     this.search();
@@ -103,9 +110,13 @@ export class LimitSolver {
 
   private search(): void {
     const { filter, sign, hint, otherHint } = this;
-    const { port, model, settings, memory } = filter;
+    const { port, model, settings } = filter;
     const { mean: x } = filter.kalman;
-    const { state: held } = filter.guard;
+    const watch = this.supervisor.state;
+    const { place, stretch } = filter.knots;
+    const presentGrowth = x[GROWTH] + x[LOCAL_GROWTH];
+    const error_V = filter.added_V - presentGrowth * filter.now.signals[Signal.drop_V];
+    const { state: held } = this.guard;
     const isCharge = sign < 0;
 
     const core_K = max(port.temperature_K - ZERO_CELSIUS_K - held[Held.temperature_C], 0);
@@ -122,31 +133,32 @@ export class LimitSolver {
 
     // Outliers in a row may be right, so the limit that they speak against heeds them.
     const doubted =
-      sign * memory[Memory.doubted_V] < 0 ? memory[Memory.doubted_V] / (0.7 * memory[Memory.slope_V] + 0.05) : 0;
-    const soc = clamp(x[State.soc] + doubted + (isCharge ? this.highestShift : this.lowestShift), -1, 2);
-    const surfaceSoc = (port.soc = soc + x[State.lag]);
+      watch[Watch.mode] === Mode.doubting && watch[Watch.mode_s] > 0 && sign * watch[Watch.innovation_V] < 0
+        ? watch[Watch.innovation_V] / (0.7 * filter.now.history[History.slope_V] + 0.05)
+        : 0;
+    const soc = clamp(place + doubted + (isCharge ? this.highestShift : this.lowestShift), -1, 2);
+    const surfaceSoc = (port.soc = soc);
     port.current_A = sign * 1e-9;
     model.evaluate();
     const surfaceMargin = SURFACE_MARGIN + ROOM_KEPT * max(port.surfaceRoom, 0);
     // A SoC worse than estimated would come with a model error that explains the voltage measured, so the shift
     // tightens the margins but leaves today's voltage as it is. It stops short of the curve's end, which would show.
-    const { socSigma } = filter;
+    const socSigma = this.belief.state[Reported.socSigma];
     const room = 0.8 * min(isCharge ? 1 - soc : soc, port.surfaceRoom);
     const shift = (port.socSpan = -sign * clamp(room, 1e-9, socSigma * min(CAUTION + 15 * socSigma, 2.5)));
     const startSoc = surfaceSoc + shift;
     model.differentiate();
     const { slope_V } = port;
-    const offset_V = x[State.error] - shift * slope_V + (isCharge ? this.highestMiss_V : this.lowestMiss_V);
+    const offset_V = error_V - shift * slope_V + (isCharge ? this.highestMiss_V : this.lowestMiss_V);
     const voltageMargin_V = SOC_JITTER * max(slope_V - STEEP_V, 0);
     // A long charge, or a long and heavy discharge, leaves the anode uneven, which a lumped model cannot show.
-    const mean_A = held[Held.meanCurrent_A];
+    const mean_A = filter.now.history[History.slow_A];
     const anodeMargin_V =
       PLATING_MARGIN_V + max(max(-mean_A, 0.6 * mean_A - 0.3 * settings.oneC_A), 0) * port.uneven_ohm;
-    const growth = max(max(x[State.growth], memory[Memory.meanGrowth]), 0) + this.addedGrowth;
+    const growth = max(max(presentGrowth, x[GROWTH]), 0) + this.addedGrowth;
     const added_ohm = growth * port.resistance_ohm;
-    const anodeAdded_ohm =
-      ANODE_SHARE * max(memory[Memory.meanGrowth] + this.addedGrowth - 0.1, 0) * port.resistance_ohm;
-    const socPerAmp = (this.horizon_s * (1 + x[State.fade])) / settings.capacity_As;
+    const anodeAdded_ohm = ANODE_SHARE * max(x[GROWTH] + this.addedGrowth - 0.1, 0) * port.resistance_ohm;
+    const socPerAmp = (this.horizon_s * stretch) / settings.capacity_As;
     const rung_A = settings.oneC_A / (RUNGS_TO_1C * RUNGS_TO_1C);
 
     // Rung `low` is known to hold and rung `high` to fail. The top rung is the rating itself.
@@ -205,9 +217,9 @@ export class LimitSolver {
     if (this.highestShift > 0 && isCharge) {
       // The power is that of a mean cell, which stays further from the voltage limit than the fullest.
       const current_A = (port.current_A = -this.current_A);
-      port.soc = x[State.soc] + x[State.lag] - current_A * socPerAmp;
+      port.soc = place - current_A * socPerAmp;
       model.evaluate();
-      const mean_V = port.voltage_V + x[State.error] - current_A * x[State.growth] * port.resistance_ohm;
+      const mean_V = port.voltage_V + error_V - current_A * presentGrowth * port.resistance_ohm;
       this.power_W = min(this.power_W, this.current_A * mean_V);
     }
     if (this.power_W < 0) this.power_W = 0;

@@ -133,7 +133,7 @@ export class Pack {
   }
 
   restore(snapshot: string): void {
-    restoreStates(this.identity, this.states, snapshot);
+    restoreStates(this.identity, this.states, snapshot, this.mean.upgrade);
     this.mean.resume();
     this.status = this.mean.status;
     this.publish();

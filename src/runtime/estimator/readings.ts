@@ -1,7 +1,6 @@
 import { abs, clamp, isBetween, isWithin, max, min, square, zeros } from '../model/math.js';
 import { CURVE_POINTS, type Deviations } from './deviations.js';
 import type { Estimator } from './estimator.js';
-import { State } from './kalman.js';
 import { selectMedian } from './median.js';
 
 /** A cell this far from the middle one is left out of the mean. */
@@ -97,10 +96,9 @@ export class CellReadings {
     const { mean, extremes_V } = this;
     const { model, solver } = mean;
     const { port } = model;
-    const x = mean.filter.kalman.mean;
     mean.evaluatePresent();
     const drop_V = port.current_A * port.resistance_ohm;
-    const mean_V = port.voltage_V + x[State.error] - x[State.growth] * drop_V;
+    const mean_V = port.voltage_V + mean.filter.added_V;
     port.socSpan = solver.lowestShift - 1e-9;
     model.differentiate();
     const under_V = extremes_V[0] - mean_V - solver.lowestShift * port.slope_V + solver.addedGrowth * max(drop_V, 0);

@@ -1,5 +1,5 @@
 import { isWithin } from '../model/math.js';
-import { WIDEST_SOC_SIGMA } from './tuning.js';
+import { GUESS_SIGMA, QUIET_C } from './tuning.js';
 
 export interface Ratings {
   minVoltage_V: number;
@@ -18,10 +18,36 @@ export interface Identity {
   layout: string;
 }
 
+/** How far a battery may be from its cell file, as standard deviations. docs/cells.md describes each. */
+export interface Uncertainty {
+  capacity: number;
+  resistance: number;
+  polarisation: number;
+  /** At each of the knots. */
+  curve_soc: number[];
+  detail_soc: number;
+  bias_V: number;
+  hysteresis_V: number;
+  offset_C: number;
+}
+
+/** That of a cell fitted in a laboratory, whose `error` holds the rest. */
+const FITTED: Uncertainty = {
+  capacity: 0.015,
+  resistance: 0.1,
+  polarisation: 0.02,
+  curve_soc: [0.001, 0.001, 0.002, 0.004, 0.006, 0.006, 0.005, 0.003, 0],
+  detail_soc: 0.002,
+  bias_V: 0.002,
+  hysteresis_V: 0.002,
+  offset_C: 0.01,
+};
+
 /** What the estimator needs of a cell besides its model. */
 export interface CellFacts extends Identity {
   capacity_As: number;
   ratings: Ratings;
+  uncertainty?: Uncertainty;
 }
 
 export interface EstimatorOptions {
@@ -34,7 +60,7 @@ export interface EstimatorOptions {
   /** Replace the cell's current ratings. */
   maxDischarge_A?: number;
   maxCharge_A?: number;
-  /** The standard deviation of the current sensor's offset: 0.01C unless given. */
+  /** The standard deviation of the current sensor's offset: the cell's `offset_C` unless given. */
   offsetSigma_A?: number;
   /** The standard deviation of the voltage sensor's noise: 2 mV unless given. */
   voltageSigma_V?: number;
@@ -61,6 +87,7 @@ export function refuseUnknown(options: EstimatorOptions): void {
 /** The cell's facts and the user's options, checked and merged. */
 export class Settings {
   readonly ratings: Ratings;
+  readonly uncertainty: Uncertainty;
   readonly capacity_As: number;
   readonly oneC_A: number;
   /** Readings beyond these are faults of the sensor. */
@@ -77,7 +104,8 @@ export class Settings {
   /** A smaller change of current may be the sensor's noise. */
   quiet_A = 0;
 
-  constructor({ ratings, capacity_As }: CellFacts) {
+  constructor({ ratings, capacity_As, uncertainty = FITTED }: CellFacts) {
+    this.uncertainty = uncertainty;
     this.ratings = ratings;
     this.capacity_As = capacity_As;
     // Rounded, to be short in a bundle and read alike by every engine.
@@ -90,14 +118,13 @@ export class Settings {
   configure(options: EstimatorOptions): void {
     const { ratings, oneC_A } = this;
     refuseUnknown(options);
-    const soc = (this.soc = option('soc', options.soc, NaN, 0, 1));
-    const socSigma = option('socSigma', options.socSigma, WIDEST_SOC_SIGMA, 0, 1);
-    this.socSigma = soc >= 0 ? socSigma : WIDEST_SOC_SIGMA;
+    this.soc = option('soc', options.soc, NaN, 0, 1);
+    this.socSigma = option('socSigma', options.socSigma, GUESS_SIGMA, 0, 1);
     this.temperature_C = option('temperature_C', options.temperature_C, 25, -60, 150);
     this.maxDischarge_A = option('maxDischarge_A', options.maxDischarge_A, ratings.maxDischarge_A, 0, 1e6);
     this.maxCharge_A = option('maxCharge_A', options.maxCharge_A, ratings.maxCharge_A, 0, 1e6);
-    this.offsetSigma_A = option('offsetSigma_A', options.offsetSigma_A, oneC_A / 100, 0, oneC_A);
-    this.quiet_A = Math.max(0.03 * oneC_A, 5 * this.offsetSigma_A);
+    this.offsetSigma_A = option('offsetSigma_A', options.offsetSigma_A, this.uncertainty.offset_C * oneC_A, 0, oneC_A);
+    this.quiet_A = Math.max(QUIET_C * oneC_A, 5 * this.offsetSigma_A);
     this.voltageSigma_V = option('voltageSigma_V', options.voltageSigma_V, 0.002, 1e-4, 1);
   }
 }

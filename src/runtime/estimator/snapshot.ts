@@ -1,8 +1,10 @@
-// A snapshot is "SG1.<cell>.<layout>.<numbers>.<checksum>". Numbers are written bit for bit,
+// A snapshot is "SG2.<cell>.<layout>.<numbers>.<checksum>". Numbers are written bit for bit,
 // because some engines misread decimals. Whatever follows white space is the caller's own.
+import { zeros } from '../model/math.js';
 import type { Identity } from './settings.js';
 
-const VERSION = 'SG1';
+const VERSION = 'SG2';
+const OLD_VERSION = 'SG1';
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
 /** Two digits hold the sign and the exponent, and nine the mantissa. */
 const WIDTH = 11;
@@ -33,10 +35,10 @@ function decode(text: string, at: number): number {
   return head & 1 ? -value : value;
 }
 
-/** A polynomial hash modulo a prime: any one wrong character changes it. */
-function checksum(text: string): string {
+/** A polynomial hash modulo a prime: any one wrong character before `end` changes it. */
+function checksum(text: string, end: number): string {
   let sum = 1;
-  for (let i = 0; i < text.length; i++) sum = (sum * 65599 + text.charCodeAt(i)) % 2147483647;
+  for (let i = 0; i < end; i++) sum = (sum * 65599 + text.charCodeAt(i)) % 2147483647;
   return String(sum);
 }
 
@@ -45,23 +47,34 @@ export function saveStates(cell: Identity, states: number[][]): string {
   for (let i = 0; i < states.length; i++) {
     for (let j = 0; j < states[i].length; j++) text += encode(states[i][j]);
   }
-  return text + '.' + checksum(text);
+  return text + '.' + checksum(text, text.length);
+}
+
+/** Format SG1 began with `length` numbers, where this one has its first `arrays` arrays. */
+export interface Upgrade {
+  arrays: number;
+  length: number;
+  apply(old: number[]): void;
 }
 
 /** Throws with the reason, before it changes anything, if the snapshot cannot be used. */
-export function restoreStates(cell: Identity, states: number[][], snapshot: unknown): void {
-  const parts = typeof snapshot === 'string' ? snapshot.trim().split(/\s/)[0].split('.') : [''];
+export function restoreStates(cell: Identity, states: number[][], snapshot: unknown, upgrade?: Upgrade): void {
+  const text = typeof snapshot === 'string' ? snapshot.trim().split(/\s/)[0] : '';
+  const parts = text.split('.');
+  const old = upgrade && parts[0] === OLD_VERSION ? zeros(upgrade.length) : null;
+  const targets = old ? [old].concat(states.slice(upgrade!.arrays)) : states;
   let count = 0;
-  for (let i = 0; i < states.length; i++) count += states[i].length;
+  for (let i = 0; i < targets.length; i++) count += targets[i].length;
   let fault = '';
-  if (parts[0] === '') fault = 'it is missing or empty';
-  else if (parts[0] !== VERSION) fault = 'it is not of format ' + VERSION;
-  else if (parts.length !== 5 || parts[4] !== checksum(parts.slice(0, 4).join('.')))
+  if (text === '') fault = 'it is missing or empty';
+  else if (parts[0] !== VERSION && !old) fault = 'it is not of format ' + OLD_VERSION + ' or ' + VERSION;
+  else if (parts.length !== 5 || parts[4] !== checksum(text, text.length - parts[4].length - 1))
     fault = 'it is cut short or corrupt';
   else if (parts[1] !== cell.id) fault = 'it belongs to another cell';
   else if (parts[2] !== cell.layout || parts[3].length !== count * WIDTH) fault = 'it is for model ' + parts[2];
   if (fault) throw new Error('snapshot refused: ' + fault);
-  for (let i = 0, at = 0; i < states.length; i++) {
-    for (let j = 0; j < states[i].length; j++, at += WIDTH) states[i][j] = decode(parts[3], at);
+  for (let i = 0, at = 0; i < targets.length; i++) {
+    for (let j = 0; j < targets[i].length; j++, at += WIDTH) targets[i][j] = decode(parts[3], at);
   }
+  if (old) upgrade!.apply(old);
 }

@@ -1,74 +1,123 @@
-// The filter's constants. They were set on the training logs and on simulated drives: see docs/model.md.
+// Every tuned constant of the filter and its supervisor. They were set on the scoreboard: see docs/validation.md.
+// What differs from one cell to another is in the cell's `uncertainty` and `error`. Travel is net charge, in capacities.
 
-/** Standard deviations at the start. */
-export const WIDEST_SOC_SIGMA = 0.3;
-export const FADE_SIGMA = 0.02;
-export const GROWTH_SIGMA = 0.1;
+// Priors, as standard deviations
 
-/** Variances added per second, or per unit of SoC passed. */
-export const SOC_NOISE_PER_S = 1e-11;
-export const SOC_NOISE_PER_SOC = 1e-6;
-export const FADE_NOISE_PER_SOC = 2e-6;
-export const GROWTH_NOISE_PER_SOC = 0.15;
-/** Corrections that keep pulling one way suggest another capacity, and open its variance by this factor. */
-export const FADE_NOISE_PER_PULL = 1;
-/** The current offset wanders by its own standard deviation in this time, or in the second while the pull is strong. */
-export const OFFSET_DRIFT_S = 1e6;
-export const PULLED_OFFSET_DRIFT_S = 10;
-export const STRONG_PULL = 0.1;
-/** Samples further apart than this miss part of a changing load: this share of each change, squared. */
-export const SPARSE_S = 2;
-export const ALIASING = 0.8;
+/** SoC: of a guess that comes without one. */
+export const GUESS_SIGMA = 0.3;
+/** Ratio: how much further from its rating a worn battery's capacity may be than a healthy one's. */
+export const WORN_RATIO = 5;
+/** SoC on the model's curve: where its error along SoC is a state. They are dense at the knees. */
+export const KNOTS = [0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.88, 0.965, 1];
+/** SoC: knots this far apart are out alike. */
+export const WARP_LENGTH = 0.6;
+/** Share of the polarisation's deviation: that of the prompt resistance from one SoC or temperature to the next. */
+export const LOCAL_SHARE = 0.25;
 
-/** The model's slow error is forgotten over this time, and over this much net travel in SoC. */
-export const ERROR_MEMORY_S = 120;
-export const ERROR_MEMORY_SOC = 0.2;
-/** Weights on the cell's stated errors. */
-export const REST_WEIGHT = 0.5;
-export const SLOW_WEIGHT = 1.3;
-/** Until the branch of hysteresis is known, SoC is known no better than this many half gaps allow. */
-export const BRANCH_WEIGHT = 3;
-/** The curve may be out by this much SoC. Up to this slope that is an error of voltage, and beyond it one of lag. */
-export const CURVE_SHIFT = 0.003;
+// Process noise
+
+/** SoC for each root of travel: the count's own random error. */
+export const COUNT_NOISE = 0.0012;
+/** Share of each squared change of current: the variance of what sampling misses of a restless load. */
+export const ALIASING = 0.2;
+/** Seconds: the sensor's offset wanders by its own deviation in this time. */
+export const OFFSET_DRIFT_S = 1e7;
+/** Seconds: how long a current that the sensor does not show keeps its value. */
+export const UNSEEN_MEMORY_S = 3e4;
+/** Shares of the cell's, for each root of travel: capacity and resistance age. */
+export const CAPACITY_NOISE = 0.003;
+export const GROWTH_NOISE = 0.03;
+/** Travel: how far the error of the prompt resistance, and those of polarisation and hysteresis, carry. */
+export const LOCAL_MEMORY = 0.2;
+export const POLARISATION_MEMORY = 2;
+/** Travel: how far the curve's fine detail carries, along SoC and in volts. */
+export const DETAIL_MEMORY = 0.05;
+export const ERROR_MEMORY = 0.015;
+/** Seconds: at rest, the error in volts changes as the cell relaxes. */
+export const ERROR_MEMORY_S = 3600;
+
+// Sensitivities
+
+/** Seconds: the lags of the polarisation that the model may lack. The second is the memory of the load too. */
+export const QUICK_S = 40;
+export const SLOW_S = 600;
+/** Travel: from the middle to a branch, for the hysteresis that the model may lack. */
+export const BRANCH_TRAVEL = 0.2;
+/** Ratio: the most that the warp is taken to stretch or squeeze the curve, when linearising. */
+export const MOST_STRETCH = 3;
+/** Volts: a change of slope that moves the prediction by less than this, across SoC's deviation, is no evidence. */
+export const FEATURE_V = 0.1;
+
+/** Volts for each unit of SoC: a steeper curve is a knee. */
 export const STEEP_V = 2;
-export const KNEE_SHIFT = 0.005;
-/** The surface's slow lag may be out by this share of itself. */
-export const LAG_ERROR = 0.12;
-/** Samples within this time share their fast error, so together they count as one. */
-export const FAST_ERROR_S = 6;
-/** Current and voltage are not read at one instant, so a miss of a step's whole drop, and a little more, is no outlier. */
+
+// Measurements
+
+/** Seconds, and travel: a window of samples ends after either. */
+export const WINDOW_S = 20;
+export const WINDOW_TRAVEL = 0.005;
+/** Seconds: samples within this time share their noise. */
+export const NOISE_MEMORY_S = 6;
+/** Shares of a step's drop: current and voltage are not read at one instant. One is noise, the other is no outlier. */
+export const STEP_ERROR = 0.3;
 export const SKEW = 1.3;
-/** The slope is a secant over at least this span, smoothed over this time: its jitter is no information. */
-export const SLOPE_SPAN = 0.02;
-export const SLOPE_MEMORY_S = 50;
-/** Less sure than this, the filter takes the flatter of the slopes to either side, and looks out for a knee. */
-export const UNSURE = 0.015;
-/** An innovation this far beyond its noise may come from a knee that the slope does not show yet. */
-export const FAR_V = 0.02;
+/** Squared correlation: when the voltage follows the current less than this, the current's changes are noise. */
+export const COHERENT = 0.5;
 
-/** An innovation beyond five standard deviations is an outlier, until this many come in a row. */
+// Hypotheses
+
+/** Odds that a battery is near its rated capacity, and that its sensor's offset is small, before any evidence. */
+export const HEALTHY_ODDS = 7;
+export const SMALL_OFFSET_ODDS = 1;
+/** Share of the offset's deviation: that of a small one. */
+export const SMALL_OFFSET = 0.1;
+/** Share of the band's variance that allows for the other case, however good the odds. */
+export const CAUTION = 0.45;
+/** Odds that a start under load, or at rest, follows a load like the one that comes after it. */
+export const BUSY_ODDS = 5;
+export const IDLE_ODDS = 0.3;
+/** Shares: the deviation of the lag that such a load left, and of a 1C lag after a rest. */
+export const INHERITED_ERROR = 0.12;
+export const IDLE_LAG = 0.06;
+/** Rate in C: a start under load may have the polarisation of this much current, unknown to the model. */
+export const START_C = 0.5;
+
+// The supervisor
+
+/** Squared deviations: a voltage further out is an outlier. */
 export const GATE = 25;
-export const DOUBTS_TO_REOPEN = 5;
-/** So large a miss, so soon after the first sample, casts as much doubt on that one. */
-export const WILD_V = 0.5;
-export const UNCONFIRMED_S = 10;
-/** An offset above the first rate is a fault of the sensor, and one above the second is not believed. */
-export const FAULTY_OFFSET_C = 0.15;
-export const MOST_OFFSET_C = 2.5;
-/** Squared innovations count as scatter beyond the first multiple of their variance, and by at most the second. */
-export const SCATTER_FROM = 6;
-export const SCATTER_MOST = 10;
-/** A lone outlier is a glitch, and a long run of them a real change: only this many after the first count. */
-export const SCATTERING_DOUBTS = 2;
-export const SCATTER_MEMORY_S = 200;
-/** Scatter may come from a wrong current, whose error lasts about this long. */
-export const UNSEEN_LOAD_S = 30;
+/** Seconds: what lasts this long, over two samples or more, is no glitch. */
+export const LASTING_S = 4;
+/** Odds that the charge has changed unseen: with no warning, and across a hole or in the first minute. */
+export const JUMP_ODDS = 1e-4;
+export const HOLE_ODDS = 0.1;
+/** Ratio: resistance may be this many of its deviations out, as with a bad contact. */
+export const GROWTH_TAIL = 30;
+/** Squared deviations: a model whose errors stay above this does not describe the battery. */
+export const MISMATCH = 9;
+/** Rate in C: a smaller current may be the sensor's noise, and is no load. */
+export const QUIET_C = 0.03;
+/** Rate in C: a charge that reaches the full voltage at less than this has filled the battery, to the second figure. */
+export const TAIL_C = 0.12;
+export const FULL_SIGMA = 0.006;
+/** SoC: how far beyond full the count may run, and twice as far beyond empty, since the ends are no walls. */
+export const OVERRUN = 0.04;
 
-/** A slow error beyond this multiple of its variance that came with scatter came suddenly: SoC takes it up in this time. */
-export const STRAIN_FROM = 7;
-export const SUDDEN_V2 = 5e-6;
-export const STRAIN_S = 30;
+// The guard
 
-/** What changes slowly is brought up to date this often, and at every sample for a while after the first. */
-export const REVIEW_S = 4;
-export const EAGER_S = 30;
+/** Seconds: a longer interval is a hole, unless the one before was like it. Up to the second, the load is bridged. */
+export const LONGEST_INTERVAL_S = 400;
+export const LONGEST_BRIDGE_S = 1800;
+/** Seconds: a missing current is replaced by the last one for this long, and then by zero. */
+export const LONGEST_HOLD_S = 10;
+/** Volts: a voltage that should have moved this far, and has not moved at all, is stuck. */
+export const STUCK_V = 0.025;
+/** Kelvin: a temperature that jumps further is doubted, and the limits follow it with this backlash. */
+export const JUMP_K = 8;
+export const BACKLASH_K = 1;
+
+// Health
+
+/** Shares: capacity and resistance count as learned once their deviations are below these. */
+export const LEARNED_CAPACITY = 0.025;
+export const LEARNED_RESISTANCE = 0.08;

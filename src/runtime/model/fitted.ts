@@ -39,8 +39,6 @@ export interface FittedSpec {
   covered: number[];
 }
 
-/** The first second after a step depends on how the fit's logs were sampled, so it is given little weight. */
-const STEP_ERROR = 1.1;
 const ONE_MODE: Modes = { weights: [1], rates: [1] };
 
 /** Bilinear, given the position in the colder row and the share of the warmer. @inline */
@@ -77,7 +75,6 @@ export class FittedModel implements Model {
   private slow_ohm = 0;
 
   constructor(readonly spec: FittedSpec) {
-    this.port.stepError = STEP_ERROR;
     this.diffusion = new ModeBank(spec.modes);
     this.states = [this.diffusion.lags, this.quick.lags, this.slow.lags];
   }

@@ -1,4 +1,4 @@
-import { clamp, square, zeros } from './math.js';
+import { clamp, zeros } from './math.js';
 import type { Model, Port } from './model.js';
 import { lookUp, type Table } from './table.js';
 
@@ -47,13 +47,13 @@ export class HysteresisModel implements Model {
     state[Slot.aboveDischarge] = clamp(state[Slot.aboveDischarge] - fall, 0, 2);
     state[Slot.belowCharge] = clamp(state[Slot.belowCharge] + fall, 0, 2);
     this.horizon_s = 0;
-    this.widenError();
+    this.describeError();
   }
 
   project(): void {
     this.inner.project();
     this.horizon_s = 0;
-    this.widenError();
+    this.describeError();
     this.horizon_s = this.port.dt_s;
   }
 
@@ -81,10 +81,9 @@ export class HysteresisModel implements Model {
     this.doubt = (high - low) / 2;
   }
 
-  private widenError(): void {
+  private describeError(): void {
     const { port } = this;
     this.locate();
-    const unknown_V = (port.branchError_V = this.doubt * lookUp(this.spec.cell_V, port.soc));
-    port.restError_V = Math.sqrt(square(port.restError_V) + square(unknown_V));
+    port.branchError_V = this.doubt * lookUp(this.spec.cell_V, port.soc);
   }
 }

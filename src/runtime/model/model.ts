@@ -39,12 +39,8 @@ export class Port {
   restError_V = 0;
   slowError_ohm = 0;
   fastError_ohm = 0;
-  /** The same for the sample at a step of current, as a share of the step's drop. */
-  stepError = 0.2;
-  /** The part of the error at rest that waiting does not average away: an unknown branch of hysteresis. */
+  /** How far the voltage may be out while the branch of hysteresis is unknown. */
   branchError_V = 0;
-  /** How many times those errors the band must allow for: more than 1 where nobody has measured them. */
-  doubt = 1;
   /** The temperature at which the model last filled the figures above. */
   described_K = 0;
   /** Whether a fitted model is being used beyond its data. */

@@ -83,9 +83,7 @@ export class ParallelModel extends SteppedModel {
     port.restError_V = first.restError_V;
     port.slowError_ohm = first.slowError_ohm / size;
     port.fastError_ohm = first.fastError_ohm / size;
-    port.stepError = first.stepError;
     port.uneven_ohm = first.uneven_ohm / size;
-    port.doubt = first.doubt;
     port.isOutside = first.isOutside;
   }
 

@@ -7,7 +7,6 @@ export interface ErrorSpec extends Grid {
   resistance_ohm: number[];
   /** Of the slower electrode. */
   diffusionTime_s: number[];
-  doubt: number[];
   capacity_As: number;
   /** How far the model is taken to be from a real cell: at rest, and as shares of the prompt drop. */
   rest_V: number;
@@ -25,7 +24,6 @@ export function describeError(spec: ErrorSpec, port: Port): void {
   const diffusionTime_s = valueAt(spec.diffusionTime_s, at);
   port.lagTime_s = SLOWEST_MODE * diffusionTime_s;
   port.lag_per_A = diffusionTime_s / (15 * spec.capacity_As);
-  port.doubt = valueAt(spec.doubt, at);
   port.slowError_ohm = spec.slow * resistance_ohm;
   port.fastError_ohm = spec.fast * resistance_ohm;
 }

@@ -1,6 +1,8 @@
-import { abs, isBetween, max, min, square, zeros } from '../model/math.js';
-import type { Settings } from './settings.js';
-import { Flag } from './status.js';
+import { abs, isBetween, max, min, square, zeros } from '../../model/math.js';
+import type { Settings } from '../settings.js';
+import { Flag } from '../status.js';
+import * as tuning from '../tuning.js';
+import { RippleFilter } from './ripple.js';
 
 /** What the guard remembers, as indices into its state. */
 export const enum Held {
@@ -21,25 +23,13 @@ export const enum Held {
   unanswered_V,
   /** The share of recent samples at which the current changed. */
   restlessness,
-  meanCurrent_A,
-  meanSquare_A2,
+  /** The number of long holes so far. */
+  holes,
   count,
 }
 
-/** A longer interval is a hole, unless the one before was like it. */
-const LONGEST_INTERVAL_S = 400;
-/** Through a hole up to this long, a load seen on both sides is taken to have gone on at its mean. */
-const LONGEST_BRIDGE_S = 1800;
-/** A missing current is replaced by the last one for this long, and then by zero. */
-const LONGEST_HOLD_S = 10;
-export const LOAD_MEMORY_S = 400;
-/** A load is blurred when the interval, times the share of samples at which the current changes, is above this. */
-const BLURRED_S = 8;
-const STUCK_V = 0.025;
-const JUMP_K = 8;
-const JUMP_K_S = 0.2;
+/** A temperature that jumped is believed after this many samples that agree. */
 const JUMP_SAMPLES = 5;
-const BACKLASH_K = 1;
 
 /** Screens each sample, and turns it into finite numbers that the filter can always use. */
 export class Guard {
@@ -52,13 +42,15 @@ export class Guard {
   /** Input: the cell's resistance and open-circuit slope, for telling a stuck voltage. */
   resistance_ohm = 0;
   slope_V = 0;
-  /** Outputs: the current to hold over the interval, its change, and the charge that may have passed unseen. */
+  /** Input: the RMS of the recent current, which a missing one may be. */
+  load_A = 0;
+  /** Outputs: the current to hold over the interval, and the variance of the charge that this counts. */
   held_A = 0;
-  change_A = 0;
-  unseen_As = 0;
-  /** Outputs: the current without this sample's noise, and whether it is sampled too seldom to show the resistance. */
+  drawnVariance = 0;
+  /** Outputs: the current without its noise, and the change of its reading. */
   steady_A = 0;
-  isBlurred = false;
+  change_A = 0;
+  readonly ripple = new RippleFilter();
 
   constructor(private readonly settings: Settings) {}
 
@@ -76,55 +68,63 @@ export class Guard {
     }
     flags |= this.screenCurrent();
     flags |= this.screenVoltage();
-    flags |= this.screenTemperature();
-    return flags;
+    const { ripple } = this;
+    ripple.current_A = this.current_A;
+    ripple.voltage_V = flags ? NaN : this.voltage_V;
+    ripple.smooth();
+    this.steady_A = ripple.steady_A;
+    return flags | this.screenTemperature();
   }
 
   private screenCurrent(): number {
     const { state, settings, dt_s } = this;
-    const { oneC_A, wildest_A } = settings;
     const last_A = state[Held.current_A];
-    const mean_A = state[Held.meanCurrent_A];
-    const meanSquare_A2 = state[Held.meanSquare_A2];
-    let { current_A } = this;
     let flags = 0;
-    if (isBetween(current_A, -wildest_A, wildest_A)) {
+    if (isBetween(this.current_A, -settings.wildest_A, settings.wildest_A)) {
       state[Held.blind_s] = 0;
     } else {
       flags = Flag.badCurrent;
-      current_A = this.current_A = (state[Held.blind_s] += dt_s) > LONGEST_HOLD_S ? 0 : last_A;
+      this.current_A = (state[Held.blind_s] += dt_s) > tuning.LONGEST_HOLD_S ? 0 : last_A;
     }
-    this.change_A = current_A - last_A;
-    const isChanged = abs(this.change_A) > settings.quiet_A;
-    this.steady_A = isChanged ? current_A : last_A;
-    this.isBlurred = dt_s * state[Held.restlessness] > BLURRED_S;
-    let held_A = current_A;
-    if (dt_s > LONGEST_HOLD_S && this.isHole()) {
+    const current_A = (this.held_A = this.current_A);
+    const change_A = (this.change_A = current_A - last_A);
+    if (dt_s > tuning.LONGEST_HOLD_S && this.isHole()) {
       flags |= Flag.gap;
-      const isActive = abs(current_A) > 0.02 * oneC_A || state[Held.restlessness] > 0.25;
-      held_A = isActive && dt_s < LONGEST_BRIDGE_S ? mean_A : 0;
-    }
-    if (flags) {
-      const likely_A = Math.sqrt(meanSquare_A2) + abs(current_A) / 2 + 0.01 * oneC_A;
-      this.unseen_As = likely_A * dt_s;
+      this.bridge();
+    } else if (flags) {
+      // The errors of missing samples add up as deviations: the variance grows with the square of the time.
+      const blind_s = state[Held.blind_s];
+      this.drawnVariance = square(max(abs(last_A), this.load_A) + settings.quiet_A) * dt_s * (2 * blind_s - dt_s);
     } else {
-      const weight = dt_s / (dt_s + LOAD_MEMORY_S);
-      this.unseen_As = 0;
-      state[Held.meanCurrent_A] = mean_A + weight * (current_A - mean_A);
-      state[Held.meanSquare_A2] = meanSquare_A2 + weight * (square(current_A) - meanSquare_A2);
-      state[Held.restlessness] += ((isChanged ? 1 : 0) - state[Held.restlessness]) / 16;
+      this.drawnVariance = tuning.ALIASING * state[Held.restlessness] * square(change_A * dt_s);
+      state[Held.restlessness] += ((abs(change_A) > settings.quiet_A ? 1 : 0) - state[Held.restlessness]) / 16;
     }
+    this.drawnVariance = min(this.drawnVariance / square(settings.capacity_As), 1);
     if (dt_s > 0) state[Held.interval_s] = dt_s;
     state[Held.current_A] = current_A;
-    this.held_A = held_A;
     return flags;
+  }
+
+  /**
+   * A load seen on both sides of a short hole is taken to have gone on. Across a long one nothing is counted, and
+   * the more such holes there have been, the surer it is that the logger only sleeps when the battery does.
+   */
+  private bridge(): void {
+    const { state, current_A, dt_s } = this;
+    const last_A = state[Held.current_A];
+    const short_s = min(dt_s, tuning.LONGEST_BRIDGE_S);
+    this.held_A = dt_s > short_s ? 0 : (last_A + current_A) / 2;
+    if (dt_s > short_s) state[Held.holes]++;
+    const long_s = (dt_s - short_s) / max(square(state[Held.holes]), 1);
+    this.drawnVariance = abs(last_A * current_A) * square(short_s) + square(max(abs(last_A), abs(current_A)) * long_s);
   }
 
   /** A cycler logs a steady current seldom; a changing load that falls silent has lost samples. */
   private isHole(): boolean {
     const { state, dt_s } = this;
     const ratio = dt_s / state[Held.interval_s];
-    if (dt_s > LONGEST_INTERVAL_S) return ratio > 1.5 || abs(this.current_A) * dt_s > this.settings.capacity_As / 2;
+    if (dt_s > tuning.LONGEST_INTERVAL_S)
+      return ratio > 1.5 || abs(this.current_A) * dt_s > this.settings.capacity_As / 2;
     return ratio > 5 && state[Held.restlessness] > 0.25;
   }
 
@@ -138,11 +138,11 @@ export class Guard {
     }
     // A charger that tapers its current holds the voltage still on purpose.
     const isTapering = current_A < 0 && change_A > 0 && change_A < -current_A / 4;
-    if (abs(state[Held.unanswered_V]) <= STUCK_V && !isTapering) {
+    if (abs(state[Held.unanswered_V]) <= tuning.STUCK_V && !isTapering) {
       const drawn = current_A < 0 ? 0 : (current_A * this.dt_s) / settings.capacity_As;
       state[Held.unanswered_V] += change_A * this.resistance_ohm + drawn * this.slope_V;
     }
-    return abs(state[Held.unanswered_V]) > STUCK_V ? Flag.stuckVoltage : 0;
+    return abs(state[Held.unanswered_V]) > tuning.STUCK_V ? Flag.stuckVoltage : 0;
   }
 
   private screenTemperature(): number {
@@ -150,7 +150,7 @@ export class Guard {
     const reading_C = this.temperature_C;
     const held_C = (this.temperature_C = state[Held.temperature_C]);
     if (!isBetween(reading_C, -60, 150)) return Flag.badTemperature;
-    const allowed_K = JUMP_K + min(JUMP_K_S * this.dt_s, 2 * JUMP_K);
+    const allowed_K = tuning.JUMP_K * min(1 + this.dt_s / tuning.QUICK_S, 3);
     const isFirst = state[Held.hasTemperature] === 0;
     const isPlausible = isFirst
       ? isBetween(reading_C, settings.ratings.minDischargeTemperature_C, settings.ratings.maxDischargeTemperature_C)
@@ -166,7 +166,7 @@ export class Guard {
     this.temperature_C = state[Held.temperature_C] = reading_C;
     state[Held.hasTemperature] = 1;
     state[Held.suspectCount] = 0;
-    const backlash_K = isFirst ? 0 : BACKLASH_K;
+    const backlash_K = isFirst ? 0 : tuning.BACKLASH_K;
     state[Held.hottest_C] = max(reading_C, min(state[Held.hottest_C], reading_C + backlash_K));
     state[Held.coldest_C] = min(reading_C, max(state[Held.coldest_C], reading_C - backlash_K));
     return 0;

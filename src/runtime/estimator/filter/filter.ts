@@ -1,0 +1,249 @@
+// The states of states.ts, on one cell's model. Charge is counted at every sample. The samples' innovations are
+// gathered in a window, whose mean is one measurement.
+import { clamp, max, min, square, ZERO_CELSIUS_K, zeros } from '../../model/math.js';
+import type { Model, Port } from '../../model/model.js';
+import { BentMeasurement, type Curve } from '../kalman/bend.js';
+import { Kalman, packed } from '../kalman/kalman.js';
+import type { Settings } from '../settings.js';
+import { FEATURE_V, NOISE_MEMORY_S, OVERRUN } from '../tuning.js';
+import { Conditions, History, Signal, Since } from './conditions.js';
+import { Knots, STATE_COUNT } from './knots.js';
+import { CAPACITY, CHARGE, Effect, ERROR, GROWTH, LOCAL_GROWTH, OFFSET, Process, STATES, UNSEEN } from './states.js';
+
+/** One sample, in finite numbers. */
+export interface Sample {
+  dt_s: number;
+  /** The mean over the interval, and the variance of the charge that this counts, in nominal capacities. */
+  held_A: number;
+  drawnVariance: number;
+  /** At the instant of the voltage, without its noise. */
+  steady_A: number;
+  voltage_V: number;
+  temperature_C: number;
+}
+
+/** Sums over the window. Those of the signals follow. */
+const enum Window {
+  samples,
+  covered_s,
+  innovation_V,
+  noise_V2,
+  signals,
+}
+
+/** More doubt than this is doubt of the whole range. */
+export const WIDEST_SIGMA = 0.5;
+
+export class Filter implements Curve {
+  readonly kalman = new Kalman(STATE_COUNT);
+  readonly measurement: BentMeasurement = new BentMeasurement(this.kalman, this);
+  readonly knots = new Knots(this.kalman);
+  readonly window = zeros(Window.signals + Signal.count);
+  /** Output of `describe`. */
+  readonly process = new Process();
+  readonly now: Conditions;
+  readonly port: Port;
+  /** Output of `expect`. */
+  predicted_V = NaN;
+  /** Output of `place`: what the states add to the model's voltage. */
+  added_V = 0;
+  /** Input of `gather`: the variance of the sample's own error. */
+  noise_V2 = 0;
+  /** Input: the SoC as reported, at which the model reads its tables. */
+  soc = 0.5;
+  /** See Curve. */
+  shift = 0;
+  value = 0;
+  least = 0;
+  most = 0;
+  private readonly row = zeros(STATE_COUNT);
+
+  constructor(
+    readonly model: Model,
+    readonly sample: Sample,
+    readonly settings: Settings,
+  ) {
+    this.port = model.port;
+    this.now = new Conditions(settings, model.port);
+  }
+
+  /** Fills `process` for one state. */
+  describe(state: number): void {
+    const { process } = this;
+    process.sigma = process.fading = process.drift = process.byCount = 0;
+    STATES[state].describe(this.now, process);
+  }
+
+  /** Gives one state its prior again. */
+  reset(state: number): void {
+    this.describe(state);
+    this.kalman.clear(state);
+    this.kalman.covariance[packed(state, state)] = square(this.process.sigma);
+  }
+
+  /** The first state holds SoC and its variance, with no correlation. This turns those into the charge's. */
+  socToCharge(): void {
+    const { kalman, row } = this;
+    const x = kalman.mean;
+    for (let i = 0; i < STATE_COUNT; i++) row[i] = i === CAPACITY ? x[CHARGE] - 1 : 0;
+    kalman.shear(CHARGE, row);
+    x[CHARGE] += row[CAPACITY] * x[CAPACITY];
+  }
+
+  /** Counts the sample's charge, and steps the model. */
+  count(): void {
+    const { sample, port, now } = this;
+    const x = this.kalman.mean;
+    const current_A = sample.held_A + (now.history[History.unseen_A] > 0 ? x[UNSEEN] : -x[OFFSET]);
+    const charge = x[CHARGE] - (current_A * sample.dt_s) / this.settings.capacity_As;
+    // Counting stops just beyond the ends, but never pulls back what the voltage put there.
+    x[CHARGE] = clamp(charge, min(-x[CAPACITY] - 2 * OVERRUN, x[CHARGE]), max(1 + OVERRUN, x[CHARGE]));
+    now.since[Since.drawnVariance] += sample.drawnVariance;
+    this.place();
+    port.dt_s = sample.dt_s;
+    port.current_A = current_A;
+    port.temperature_K = sample.temperature_C + ZERO_CELSIUS_K;
+    this.model.advance();
+    now.advance();
+    now.growth = max(1 + x[GROWTH] + x[LOCAL_GROWTH], 0.1);
+    now.summarise();
+  }
+
+  /** Works out the voltage that the states predict for the sample. */
+  expect(): void {
+    const { port, now } = this;
+    const x = this.kalman.mean;
+    now.current_A = this.sample.steady_A + (now.history[History.unseen_A] > 0 ? x[UNSEEN] : -x[OFFSET]);
+    now.sense();
+    this.place();
+    port.current_A = now.current_A;
+    this.model.evaluate();
+    this.predicted_V = port.voltage_V + this.added_V;
+  }
+
+  /** Adds up the states' effects, and puts the model at the place on its curve that they give. */
+  place(): void {
+    const { knots, port } = this;
+    const { signals } = this.now;
+    const x = this.kalman.mean;
+    let surface = 0;
+    let added_V = 0;
+    for (let i = 0; i < STATES.length; i++) {
+      const { effect, signal } = STATES[i];
+      if (effect === Effect.surface) surface += x[i] * signals[signal];
+      else if (effect === Effect.voltage) added_V += x[i] * signals[signal];
+    }
+    knots.charge = surface;
+    knots.locate();
+    port.soc = clamp(knots.place, -1, 2);
+    port.shift = port.soc - this.soc;
+    this.added_V = added_V;
+  }
+
+  /** Brings the covariance up to date with what has been counted. */
+  propagate(): void {
+    const { kalman, process, now } = this;
+    for (let i = 0; i < STATES.length; i++) {
+      this.describe(i);
+      const decay = (kalman.decay[i] = 1 / (1 + process.fading));
+      kalman.processNoise[i] = (1 - decay * decay) * square(process.sigma) + process.drift;
+      kalman.coupling[i] = process.byCount;
+    }
+    kalman.propagate();
+    for (let i = 0; i < Since.count; i++) now.since[i] = 0;
+    now.summarise();
+    const P = kalman.covariance;
+    if (P[0] <= square(WIDEST_SIGMA)) return;
+    // Scaling a row and its column keeps the covariance positive.
+    const factor = WIDEST_SIGMA / Math.sqrt(P[0]);
+    for (let i = 0; i < STATE_COUNT; i++) P[packed(i, CHARGE)] *= factor;
+    P[0] *= factor;
+  }
+
+  /** Adds the sample to the window. */
+  gather(): void {
+    const { window, sample } = this;
+    const { signals } = this.now;
+    window[Window.samples]++;
+    window[Window.covered_s] += sample.dt_s;
+    window[Window.innovation_V] += sample.voltage_V - this.predicted_V;
+    window[Window.noise_V2] += this.noise_V2;
+    for (let i = 0; i < Signal.count; i++) window[Window.signals + i] += signals[i];
+  }
+
+  discard(): void {
+    for (let i = 0; i < this.window.length; i++) this.window[i] = 0;
+  }
+
+  /** Linearises the window's measurement. The model must be as `expect` left it. */
+  weigh(): void {
+    const { window, measurement, knots } = this;
+    const { inner, outer } = measurement;
+    const samples = window[Window.samples];
+    for (let i = 0; i < STATES.length; i++) {
+      const { effect, signal } = STATES[i];
+      const mean = window[Window.signals + signal] / samples;
+      inner[i] = effect === Effect.surface ? knots.stretch * mean : 0;
+      outer[i] = effect === Effect.voltage || effect === Effect.current ? mean : 0;
+    }
+    knots.sense(inner);
+    const independent = clamp(window[Window.covered_s] / NOISE_MEMORY_S, 1, samples);
+    measurement.innovation = window[Window.innovation_V] / samples;
+    measurement.noise = window[Window.noise_V2] / samples / independent;
+    this.least = -OVERRUN - this.port.soc;
+    this.most = 1 + OVERRUN - this.port.soc;
+    measurement.fit();
+  }
+
+  /** The same for this sample alone. */
+  weighAlone(): void {
+    this.discard();
+    this.expect();
+    this.gather();
+    this.weigh();
+  }
+
+  read(): void {
+    const { port } = this;
+    port.socSpan = this.shift || 1e-9;
+    this.model.differentiate();
+    this.value = port.socSpan * port.slope_V;
+  }
+
+  /**
+   * Uses the measurement that `weigh` found. The filter knows slope * place + error far better than either term, so
+   * any change of slope would seem to tell them apart. The model's slopes are not the battery's to that precision:
+   * unless the change is a real feature, the error takes it up, and what was known stays the same.
+   */
+  update(): void {
+    const { measurement, row } = this;
+    const change_V = measurement.slope - this.now.history[History.slope_V] / this.knots.stretch;
+    const taken_V = change_V / (1 + (square(change_V) * measurement.priorVariance) / square(FEATURE_V));
+    for (let i = 0; i < STATE_COUNT; i++) row[i] = -taken_V * measurement.inner[i];
+    this.kalman.shear(ERROR, row);
+    measurement.update();
+    this.settle();
+  }
+
+  /** After an update that only found out where the battery is: no charge moved, so it says nothing of the capacity. */
+  rebase(): void {
+    const { knots, row, kalman } = this;
+    const before = knots.place;
+    this.place();
+    for (let i = 0; i < STATE_COUNT; i++) row[i] = i === CAPACITY ? clamp(knots.place, 0, 1) - clamp(before, 0, 1) : 0;
+    kalman.shear(CHARGE, row);
+  }
+
+  /** Ends any update: starts a new window, and keeps the states possible. */
+  settle(): void {
+    const { kalman } = this;
+    this.now.history[History.slope_V] = this.measurement.slope * this.knots.stretch;
+    this.discard();
+    kalman.least = -0.9;
+    kalman.most = 200;
+    kalman.confine(GROWTH);
+    kalman.least = -0.8;
+    kalman.most = 2;
+    kalman.confine(CAPACITY);
+  }
+}

@@ -1,0 +1,74 @@
+// The battery's own curve: the charge at which it reaches each place on the model's curve.
+//
+//   1 - charge = (1 - place) (1 + capacity) + warp(place)
+//
+// The warp is a state at each of a few knots. The voltage sees only this sum, so cycling over part of the range can
+// teach no more of the capacity than the warp's prior allows, however long it goes on.
+import { abs, clamp } from '../../model/math.js';
+import { packed, type Kalman } from '../kalman/kalman.js';
+import type { Uncertainty } from '../settings.js';
+import { KNOTS, MOST_STRETCH, WARP_LENGTH } from '../tuning.js';
+import { CAPACITY, STATES } from './states.js';
+
+const WARP = STATES.length;
+export const STATE_COUNT = WARP + KNOTS.length;
+
+export class Knots {
+  /** Each of these two is worked out from the other. */
+  charge = 0;
+  place = 0;
+  /** Output of `locate`: d(place) / d(charge). */
+  stretch = 1;
+  /** The knot below the place, and the share of the one above. */
+  private lower = 0;
+  private share = 0;
+
+  constructor(private readonly kalman: Kalman) {}
+
+  /** P[j][k] = sigma_j sigma_k exp(-|place_j - place_k| / length) */
+  setPrior({ curve_soc }: Uncertainty): void {
+    const { covariance: P, decay } = this.kalman;
+    for (let k = 0; k < KNOTS.length; k++) {
+      decay[WARP + k] = 1;
+      for (let j = 0; j <= k; j++) {
+        const correlation = Math.exp(-abs(KNOTS[k] - KNOTS[j]) / WARP_LENGTH);
+        P[packed(WARP + k, WARP + j)] = curve_soc[k] * curve_soc[j] * correlation;
+      }
+    }
+  }
+
+  /** From `charge` to `place`. */
+  locate(): void {
+    const x = this.kalman.mean;
+    const capacity = 1 + x[CAPACITY];
+    const drawn = 1 - this.charge;
+    let k = 0;
+    while (k < KNOTS.length - 2 && (1 - KNOTS[k + 1]) * capacity + x[WARP + k + 1] > drawn) k++;
+    const width = KNOTS[k + 1] - KNOTS[k];
+    const rise = x[WARP + k + 1] - x[WARP + k];
+    const ownWidth = width * capacity - rise;
+    const share = (this.share = clamp(((1 - KNOTS[k]) * capacity + x[WARP + k] - drawn) / ownWidth, 0, 1));
+    this.lower = k;
+    this.place = 1 - (drawn - x[WARP + k] - share * rise) / capacity;
+    this.stretch = 1 / clamp(ownWidth / width, capacity / MOST_STRETCH, capacity * MOST_STRETCH);
+  }
+
+  /** From `place` to `charge`. */
+  invert(): void {
+    const { place } = this;
+    const x = this.kalman.mean;
+    let k = 0;
+    while (k < KNOTS.length - 2 && KNOTS[k + 1] < place) k++;
+    const share = clamp((place - KNOTS[k]) / (KNOTS[k + 1] - KNOTS[k]), 0, 1);
+    this.charge = 1 - (1 - place) * (1 + x[CAPACITY]) - x[WARP + k] - share * (x[WARP + k + 1] - x[WARP + k]);
+  }
+
+  /** Fills d(place) / d(state) for the capacity and the knots, at the place last located. */
+  sense(sensitivities: number[]): void {
+    const { lower, share, stretch } = this;
+    for (let k = 0; k < KNOTS.length; k++) sensitivities[WARP + k] = 0;
+    sensitivities[WARP + lower] = stretch * (1 - share);
+    sensitivities[WARP + lower + 1] = stretch * share;
+    sensitivities[CAPACITY] = stretch * (1 - KNOTS[lower] - share * (KNOTS[lower + 1] - KNOTS[lower]));
+  }
+}

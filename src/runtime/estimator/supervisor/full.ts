@@ -1,0 +1,58 @@
+// A full charge defines SoC 1. Samples that creep up a knee never surprise the filter, so this says it outright.
+import { abs, max, square, ZERO_CELSIUS_K } from '../../model/math.js';
+import type { Filter } from '../filter/filter.js';
+import { CHARGE } from '../filter/states.js';
+import { FULL_SIGMA, GATE, TAIL_C } from '../tuning.js';
+
+export class FullCharge {
+  /** The model's resting voltage one point below full, and five points below. */
+  private readonly full_V: number;
+  private readonly rested_V: number;
+
+  constructor(private readonly filter: Filter) {
+    const { model, port } = filter;
+    const resting_V = (soc: number): number => {
+      port.soc = soc;
+      port.temperature_K = 25 + ZERO_CELSIUS_K;
+      model.project();
+      model.evaluate();
+      return port.voltage_V;
+    };
+    this.full_V = resting_V(0.99);
+    this.rested_V = resting_V(0.95);
+  }
+
+  /** Whether the voltage is a full cell's, with twice the prompt drop allowed for the polarisation. */
+  isSeen(): boolean {
+    const { sample, settings, port, now } = this.filter;
+    const charge_A = max(-sample.steady_A, 0);
+    const drop_V = 2 * charge_A * port.resistance_ohm * now.scale;
+    return charge_A < TAIL_C * settings.oneC_A && sample.voltage_V - drop_V > this.full_V;
+  }
+
+  /** Measures the charge as full, unless the filter has it so already. Returns whether it did. */
+  anchor(): boolean {
+    const { kalman } = this.filter;
+    const P = kalman.covariance;
+    const miss = 1 - FULL_SIGMA - kalman.mean[CHARGE];
+    if (miss < FULL_SIGMA && P[0] < square(2 * FULL_SIGMA)) return false;
+    // What no state can explain was a fault of the count.
+    if (square(miss) > (GATE / 3) * P[0]) P[0] += square(miss);
+    kalman.innovation = miss;
+    kalman.measurementNoise = square(FULL_SIGMA);
+    kalman.observe(CHARGE);
+    return true;
+  }
+
+  /**
+   * A full LFP cell relaxes to just above its plateau, and most cells found resting there were charged to the top.
+   * If the voltage at a start leaves that open, the estimate goes to full, and the band stays as wide as it is.
+   */
+  presume(): void {
+    const { kalman, sample, settings, measurement } = this.filter;
+    const isResting = abs(sample.steady_A) < settings.quiet_A;
+    if (!isResting || sample.voltage_V < this.rested_V || measurement.shiftVariance < square(0.05)) return;
+    kalman.least = kalman.most = 1 - FULL_SIGMA;
+    kalman.confine(CHARGE);
+  }
+}

@@ -1,0 +1,62 @@
+// Finding the charge from the voltage alone: at the first sample, and after it has changed unseen.
+import { abs, clamp, min, square } from '../../model/math.js';
+import { Start, type Belief } from '../filter/belief.js';
+import { History } from '../filter/conditions.js';
+import { type Filter } from '../filter/filter.js';
+import { CHARGE, ERROR, FIRST_BRANCH, INHERITED } from '../filter/states.js';
+import { packed } from '../kalman/kalman.js';
+import * as tuning from '../tuning.js';
+
+/** Uses this sample with no linear guess at where it is. */
+export function acquire(filter: Filter): void {
+  const { measurement, kalman, knots } = filter;
+  filter.weighAlone();
+  // The knots that matter are those at the place found.
+  const found = knots.place + measurement.shift;
+  knots.place = found;
+  knots.invert();
+  knots.locate();
+  filter.weigh();
+  measurement.updateExactly();
+  // Over a long way the warp is no line, so the charge is set from the place.
+  filter.place();
+  const { charge } = knots;
+  knots.place = found;
+  knots.invert();
+  kalman.mean[CHARGE] += knots.charge - charge;
+  filter.settle();
+}
+
+/** Acquires the charge, allowing for whatever load came before. */
+export function begin(filter: Filter, { start }: Belief): void {
+  const { kalman, port, settings, measurement, now } = filter;
+  const P = kalman.covariance;
+  const isBusy = abs(filter.sample.steady_A) > settings.quiet_A;
+  now.history[History.age] = 0;
+  filter.reset(INHERITED);
+  filter.reset(FIRST_BRANCH);
+  filter.reset(ERROR);
+  P[packed(ERROR, ERROR)] += square((isBusy ? tuning.START_C : 0) * settings.oneC_A * port.resistance_ohm);
+  filter.weighAlone();
+  filter.soc = clamp(filter.knots.place + measurement.shift, 0, 1);
+  filter.place();
+  port.dt_s = 0;
+  filter.model.project();
+  filter.weighAlone();
+  const depth = clamp(1 - filter.knots.place - measurement.shift + Math.sqrt(measurement.shiftVariance), 0, 1);
+  P[packed(INHERITED, INHERITED)] = square(min(settings.oneC_A * port.lag_per_A, depth));
+  acquire(filter);
+  start[Start.age_s] = start[Start.load_A] = 0;
+  start[Start.odds] = isBusy ? tuning.BUSY_ODDS : tuning.IDLE_ODDS;
+  start[Start.depth] = depth;
+  start[Start.lag_per_A] = port.lag_per_A;
+}
+
+/** The load of the first minutes stands in for the load before them. */
+export function followStart(filter: Filter, { start }: Belief): void {
+  const { dt_s, held_A } = filter.sample;
+  const age_s = (start[Start.age_s] = min(start[Start.age_s] + dt_s, tuning.SLOW_S));
+  if (age_s >= tuning.SLOW_S) return;
+  start[Start.lag_per_A] = filter.port.lag_per_A;
+  start[Start.load_A] += ((held_A - start[Start.load_A]) * dt_s) / (age_s + tuning.LASTING_S);
+}

@@ -1,0 +1,224 @@
+// Decides what each sample is to the filter: a start, a measurement, a glitch, or a sign that something has changed.
+import { abs, max, min, square, zeros } from '../../model/math.js';
+import { Start, type Belief } from '../filter/belief.js';
+import { History, Since } from '../filter/conditions.js';
+import type { Filter } from '../filter/filter.js';
+import { BIAS, CHARGE, ERROR, LOCAL_GROWTH, UNSEEN } from '../filter/states.js';
+import { Flag } from '../status.js';
+import * as tuning from '../tuning.js';
+import { DeadSensor, Fall } from './dead-sensor.js';
+import { FullCharge } from './full.js';
+import type { Guard } from './guard.js';
+import { acquire, begin, followStart } from './start.js';
+import { Suspects } from './suspects.js';
+
+export const enum Mode {
+  /** No usable sample yet. */
+  starting,
+  tracking,
+  /** The voltage is far from the prediction, and is set aside until it comes back or has lasted. */
+  doubting,
+  /** The voltage is a full battery's, and the current small. */
+  full,
+}
+
+export const enum Watch {
+  mode,
+  /** The time in this mode, and since the last usable sample. */
+  mode_s,
+  unchecked_s,
+  /** Whether the current reads nothing while the voltage says that it flows. It can be so in any mode. */
+  isBlind,
+  /** The last innovation, and half the mean square of its change from one plausible sample to the next. */
+  innovation_V,
+  scatter_V2,
+  /** The variance of the last measurement's innovation. */
+  variance_V2,
+  /** The recent mean of the model's squared errors, in deviations. */
+  misfit,
+  count,
+}
+
+const UNUSABLE = Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage;
+
+export class Supervisor {
+  readonly state = zeros(Watch.count);
+  readonly deadSensor: DeadSensor;
+  private readonly fullCharge: FullCharge;
+  private readonly suspects: Suspects;
+  /** The sample's current is so near zero that the sensor may be showing none. */
+  private isUnread = false;
+  /** The covariance is up to date, so this sample ends the window. */
+  private isDue = false;
+
+  constructor(
+    private readonly guard: Guard,
+    private readonly filter: Filter,
+    private readonly belief: Belief,
+  ) {
+    this.deadSensor = new DeadSensor(guard, filter);
+    this.fullCharge = new FullCharge(filter);
+    this.suspects = new Suspects(filter);
+  }
+
+  /** Takes the guard's sample, and returns its status bits. */
+  take(): number {
+    const { guard, filter, state, belief } = this;
+    const { now } = filter;
+    guard.resistance_ohm = filter.port.resistance_ohm;
+    guard.slope_V = now.history[History.slope_V];
+    guard.load_A = Math.sqrt(now.history[History.meanSquare_A2]);
+    let flags = guard.screen();
+    if (flags & Flag.gap) filter.discard();
+    this.followSensor((flags & Flag.gap) > 0);
+    filter.count();
+    followStart(filter, belief);
+    state[Watch.mode_s] += guard.dt_s;
+    // The first windows are short, as there is most to learn.
+    const window_s = min(tuning.WINDOW_S, belief.start[Start.age_s] / 4);
+    this.isDue = now.since[Since.elapsed_s] >= window_s || now.travel >= tuning.WINDOW_TRAVEL || (flags & Flag.gap) > 0;
+    if (this.isDue) filter.propagate();
+    filter.expect();
+    if (flags & UNUSABLE) {
+      state[Watch.unchecked_s] += guard.dt_s;
+    } else {
+      state[Watch.unchecked_s] = 0;
+      flags |= this.useVoltage((flags & Flag.gap) > 0);
+    }
+    if (this.isDue) belief.form();
+    if (state[Watch.isBlind] || state[Watch.misfit] > tuning.MISMATCH) flags |= Flag.mismatch;
+    return state[Watch.mode] === Mode.starting ? flags | Flag.notReady : flags;
+  }
+
+  /** A reading of exactly zero has no offset, but may hide a current of that size. A hole has neither. */
+  private followSensor(isHole: boolean): void {
+    const { guard, filter, state } = this;
+    const { history } = filter.now;
+    const { offsetSigma_A } = filter.settings;
+    this.isUnread = abs(guard.held_A) <= 2 * offsetSigma_A;
+    if (!this.isUnread) state[Watch.isBlind] = 0;
+    if (state[Watch.isBlind]) return;
+    const unseen_A = guard.held_A !== 0 ? 0 : isHole ? 1e-9 : offsetSigma_A + 1e-9;
+    if (unseen_A === history[History.unseen_A]) return;
+    history[History.unseen_A] = unseen_A;
+    filter.reset(UNSEEN);
+  }
+
+  /** Returns the status bits that this adds to the guard's. */
+  private useVoltage(isAfterHole: boolean): number {
+    const { filter, state, guard } = this;
+    if (this.deadSensor.watch(this.isUnread) && !isAfterHole) this.goBlind();
+    this.weighNoise();
+    if (state[Watch.mode] === Mode.starting) {
+      filter.reset(LOCAL_GROWTH);
+      return this.restart();
+    }
+    const isFull = this.fullCharge.isSeen();
+    if (isFull && state[Watch.mode] !== Mode.full) this.enter(Mode.full);
+    if (isFull && state[Watch.mode_s] >= tuning.LASTING_S && this.fullCharge.anchor()) {
+      this.isDue = true;
+      filter.discard();
+      filter.expect();
+    }
+    if (isAfterHole) return this.explain(true);
+
+    const innovation_V = guard.voltage_V - filter.predicted_V;
+    const change_V = innovation_V - state[Watch.innovation_V];
+    state[Watch.innovation_V] = innovation_V;
+    if (this.isPlausible()) {
+      if (state[Watch.mode] !== Mode.doubting)
+        state[Watch.scatter_V2] += (square(change_V) / 2 - state[Watch.scatter_V2]) / 64;
+      if (!isFull) this.enter(Mode.tracking);
+      filter.gather();
+      if (this.isDue) this.measure();
+      return 0;
+    }
+    if (!isFull && state[Watch.mode] !== Mode.doubting) this.enter(Mode.doubting);
+    if (state[Watch.mode_s] < tuning.LASTING_S) return Flag.outlier;
+    return this.explain(this.belief.start[Start.age_s] < tuning.QUICK_S);
+  }
+
+  /** R = the sensor's noise + the model's fast error + a step's skew + the scatter that has been seen */
+  private weighNoise(): void {
+    const { filter, guard } = this;
+    const { port, now, settings } = filter;
+    const step_A = this.state[Watch.mode] === Mode.starting ? guard.current_A : guard.change_A;
+    filter.noise_V2 =
+      square(settings.voltageSigma_V) +
+      (square(port.fastError_ohm) * (square(now.current_A) + square(now.load_A))) / 2 +
+      square(tuning.STEP_ERROR * port.resistance_ohm * now.scale * step_A) +
+      this.state[Watch.scatter_V2];
+  }
+
+  private isPlausible(): boolean {
+    const { filter, state } = this;
+    const skew_V = tuning.SKEW * filter.port.resistance_ohm * filter.now.scale * abs(this.guard.change_A);
+    const miss_V = max(abs(state[Watch.innovation_V]) - skew_V, 0);
+    if (square(miss_V) < tuning.GATE * (state[Watch.variance_V2] + filter.noise_V2)) return true;
+    // The curve may bend here, or the covariance have grown since the last measurement.
+    this.isDue = true;
+    filter.propagate();
+    filter.weighAlone();
+    filter.discard();
+    return filter.measurement.surprise < tuning.GATE;
+  }
+
+  private measure(): void {
+    const { filter, state } = this;
+    const { measurement, process } = filter;
+    const x = filter.kalman.mean;
+    filter.weigh();
+    filter.update();
+    if (this.belief.start[Start.age_s] < tuning.SLOW_S) filter.rebase();
+    state[Watch.variance_V2] = measurement.variance;
+    filter.describe(ERROR);
+    const allowed_V2 = square(process.sigma) + square(filter.settings.uncertainty.bias_V) + measurement.noise;
+    const misfit = min(square(x[ERROR] + x[BIAS]) / allowed_V2 + measurement.surprise, tuning.GATE);
+    state[Watch.misfit] += (misfit - state[Watch.misfit]) / 16;
+    state[Watch.innovation_V] -= measurement.innovation;
+  }
+
+  private explain(isFresh: boolean): number {
+    const { filter } = this;
+    const silent_s = this.deadSensor.state[Fall.elapsed_s] - this.state[Watch.mode_s] - this.guard.dt_s;
+    const culprit = this.suspects.blame(isFresh, !isFresh && silent_s > 0);
+    if (culprit === CHARGE) return this.restart() | Flag.reopened;
+    if (culprit === UNSEEN) this.goBlind();
+    acquire(filter);
+    this.resume();
+    return 0;
+  }
+
+  private restart(): number {
+    begin(this.filter, this.belief);
+    this.fullCharge.presume();
+    this.resume();
+    return 0;
+  }
+
+  private resume(): void {
+    this.isDue = true;
+    this.state[Watch.innovation_V] = this.state[Watch.variance_V2] = 0;
+    this.enter(Mode.tracking);
+  }
+
+  /** The current goes on as it was, in a state as uncertain as it is large. */
+  private goBlind(): void {
+    const { filter } = this;
+    const { now, kalman } = filter;
+    const fall = this.deadSensor.state;
+    const last_A = fall[Fall.current_A] || kalman.mean[UNSEEN];
+    now.history[History.unseen_A] = max(abs(last_A), now.load_A) + filter.settings.quiet_A;
+    filter.reset(UNSEEN);
+    kalman.mean[UNSEEN] = last_A;
+    fall[Fall.current_A] = 0;
+    this.state[Watch.isBlind] = 1;
+    filter.discard();
+    filter.expect();
+  }
+
+  private enter(mode: Mode): void {
+    this.state[Watch.mode] = mode;
+    this.state[Watch.mode_s] = 0;
+  }
+}
