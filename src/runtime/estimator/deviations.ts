@@ -85,6 +85,12 @@ export class Deviations {
     this.total_V = total_V;
   }
 
+  /** True until a first sample has been used. */
+  areUnknown(): boolean {
+    const { state } = this;
+    return min(state[Deviation.zz], state[Deviation.count + Deviation.zz]) >= START_VARIANCE.soc;
+  }
+
   /** Returns how many cells' readings were not used. */
   correct(): number {
     const { state, said_V, slopes_V, mean_V, noise_V2, count } = this;

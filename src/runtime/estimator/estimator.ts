@@ -61,7 +61,13 @@ export class Estimator {
     const supervisor = (this.supervisor = new Supervisor(guard, filter, belief));
     this.solver = new LimitSolver(filter, guard, supervisor, belief);
     const ofFilter = [kalman.mean, kalman.covariance, filter.window, now.since, now.history, now.signals];
-    const ofSupervisor = [supervisor.state, supervisor.deadSensor.state, guard.state, guard.ripple.state];
+    const ofSupervisor = [
+      supervisor.state,
+      supervisor.deadSensor.state,
+      supervisor.trust.state,
+      guard.state,
+      guard.ripple.state,
+    ];
     const own = ofFilter.concat([belief.state, belief.start], ofSupervisor);
     this.states = own.concat(model.states);
     this.upgrade = { arrays: own.length, length: Old.count, apply: (old) => migrate(this, old) };
@@ -80,7 +86,8 @@ export class Estimator {
     kalman.mean[CHARGE] = 0.5;
     this.evaluatePresent();
     for (let i = 0; i < STATES.length; i++) filter.reset(i);
-    filter.knots.setPrior(settings.uncertainty);
+    filter.knots.widening = 1;
+    filter.knots.widen();
     const hasGuess = settings.soc >= 0;
     kalman.mean[CHARGE] = hasGuess ? settings.soc : 0.5;
     kalman.covariance[0] = square(hasGuess ? settings.socSigma : WIDEST_SIGMA);
@@ -144,6 +151,8 @@ export class Estimator {
   /** Derives the outputs from the state alone. @internal */
   resume(): void {
     const { filter } = this;
+    // The model reads its tables at the published SoC.
+    this.publish();
     this.evaluatePresent();
     filter.predicted_V = this.model.port.voltage_V + filter.added_V;
     this.status = this.supervisor.state[Watch.mode] === Mode.starting ? Flag.notReady : 0;

@@ -54,7 +54,8 @@ export class CellReadings {
     if (usable > 0 && !(deviations.areExtremes && isWithin(guard.voltage_V, lowest_V, highest_V))) {
       const middle_V = sorted_V[selectMedian(sorted_V, usable)];
       // Before the deviations are known, and between just two cells, none can be called wrong.
-      const reach_V = mean.ready && usable > 2 ? AGREEING_V + abs(deviations.drop_V) / 4 : 1;
+      const isKnown = mean.ready && usable > 2 && !deviations.areUnknown();
+      const reach_V = isKnown ? AGREEING_V + abs(deviations.drop_V) / 4 : 1;
       let sum_V = 0;
       let agreeing = 0;
       for (let cell = 0; cell < count; cell++) {

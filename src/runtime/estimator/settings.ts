@@ -33,9 +33,9 @@ export interface Uncertainty {
 
 /** That of a cell fitted in a laboratory, whose `error` holds the rest. */
 const FITTED: Uncertainty = {
-  capacity: 0.015,
-  resistance: 0.1,
-  polarisation: 0.02,
+  capacity: 0.012,
+  resistance: 0.25,
+  polarisation: 0.01,
   curve_soc: [0.001, 0.001, 0.002, 0.004, 0.006, 0.006, 0.005, 0.003, 0],
   detail_soc: 0.002,
   bias_V: 0.002,
@@ -103,6 +103,8 @@ export class Settings {
   voltageSigma_V = 0;
   /** A smaller change of current may be the sensor's noise. */
   quiet_A = 0;
+  /** A smaller reading may be of no current at all. */
+  nothing_A = 0;
 
   constructor({ ratings, capacity_As, uncertainty = FITTED }: CellFacts) {
     this.uncertainty = uncertainty;
@@ -124,6 +126,7 @@ export class Settings {
     this.maxDischarge_A = option('maxDischarge_A', options.maxDischarge_A, ratings.maxDischarge_A, 0, 1e6);
     this.maxCharge_A = option('maxCharge_A', options.maxCharge_A, ratings.maxCharge_A, 0, 1e6);
     this.offsetSigma_A = option('offsetSigma_A', options.offsetSigma_A, this.uncertainty.offset_C * oneC_A, 0, oneC_A);
+    this.nothing_A = 2 * this.offsetSigma_A;
     this.quiet_A = Math.max(QUIET_C * oneC_A, 5 * this.offsetSigma_A);
     this.voltageSigma_V = option('voltageSigma_V', options.voltageSigma_V, 0.002, 1e-4, 1);
   }

@@ -6,18 +6,20 @@
 /** SoC: of a guess that comes without one. */
 export const GUESS_SIGMA = 0.3;
 /** Ratio: how much further from its rating a worn battery's capacity may be than a healthy one's. */
-export const WORN_RATIO = 5;
+export const WORN_RATIO = 6.5;
 /** SoC on the model's curve: where its error along SoC is a state. They are dense at the knees. */
 export const KNOTS = [0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.88, 0.965, 1];
 /** SoC: knots this far apart are out alike. */
 export const WARP_LENGTH = 0.6;
 /** Share of the polarisation's deviation: that of the prompt resistance from one SoC or temperature to the next. */
 export const LOCAL_SHARE = 0.25;
+/** Share of the surface's lag: its deviation, for each time over that the model's errors have been widened. */
+export const LAG_ERROR = 0.15;
 
 // Process noise
 
 /** SoC for each root of travel: the count's own random error. */
-export const COUNT_NOISE = 0.0012;
+export const COUNT_NOISE = 0.001;
 /** Share of each squared change of current: the variance of what sampling misses of a restless load. */
 export const ALIASING = 0.2;
 /** Seconds: the sensor's offset wanders by its own deviation in this time. */
@@ -25,14 +27,14 @@ export const OFFSET_DRIFT_S = 1e7;
 /** Seconds: how long a current that the sensor does not show keeps its value. */
 export const UNSEEN_MEMORY_S = 3e4;
 /** Shares of the cell's, for each root of travel: capacity and resistance age. */
-export const CAPACITY_NOISE = 0.003;
-export const GROWTH_NOISE = 0.03;
+export const CAPACITY_NOISE = 0.005;
+export const GROWTH_NOISE = 0.04;
 /** Travel: how far the error of the prompt resistance, and those of polarisation and hysteresis, carry. */
 export const LOCAL_MEMORY = 0.2;
 export const POLARISATION_MEMORY = 2;
 /** Travel: how far the curve's fine detail carries, along SoC and in volts. */
 export const DETAIL_MEMORY = 0.05;
-export const ERROR_MEMORY = 0.015;
+export const ERROR_MEMORY = 0.01;
 /** Seconds: at rest, the error in volts changes as the cell relaxes. */
 export const ERROR_MEMORY_S = 3600;
 
@@ -42,7 +44,7 @@ export const ERROR_MEMORY_S = 3600;
 export const QUICK_S = 40;
 export const SLOW_S = 600;
 /** Travel: from the middle to a branch, for the hysteresis that the model may lack. */
-export const BRANCH_TRAVEL = 0.2;
+export const BRANCH_TRAVEL = 0.3;
 /** Ratio: the most that the warp is taken to stretch or squeeze the curve, when linearising. */
 export const MOST_STRETCH = 3;
 /** Volts: a change of slope that moves the prediction by less than this, across SoC's deviation, is no evidence. */
@@ -68,19 +70,17 @@ export const COHERENT = 0.5;
 
 /** Odds that a battery is near its rated capacity, and that its sensor's offset is small, before any evidence. */
 export const HEALTHY_ODDS = 7;
-export const SMALL_OFFSET_ODDS = 1;
+export const SMALL_OFFSET_ODDS = 2;
 /** Share of the offset's deviation: that of a small one. */
 export const SMALL_OFFSET = 0.1;
-/** Share of the band's variance that allows for the other case, however good the odds. */
-export const CAUTION = 0.45;
 /** Odds that a start under load, or at rest, follows a load like the one that comes after it. */
-export const BUSY_ODDS = 5;
-export const IDLE_ODDS = 0.3;
+export const BUSY_ODDS = 7;
+export const IDLE_ODDS = 0.1;
 /** Shares: the deviation of the lag that such a load left, and of a 1C lag after a rest. */
 export const INHERITED_ERROR = 0.12;
-export const IDLE_LAG = 0.06;
+export const IDLE_LAG = 0.05;
 /** Rate in C: a start under load may have the polarisation of this much current, unknown to the model. */
-export const START_C = 0.5;
+export const START_C = 0.35;
 
 // The supervisor
 
@@ -89,12 +89,17 @@ export const GATE = 25;
 /** Seconds: what lasts this long, over two samples or more, is no glitch. */
 export const LASTING_S = 4;
 /** Odds that the charge has changed unseen: with no warning, and across a hole or in the first minute. */
-export const JUMP_ODDS = 1e-4;
+export const JUMP_ODDS = 0.003;
 export const HOLE_ODDS = 0.1;
+/** Share of the polarisation: how far the model's error may jump. */
+export const ERROR_TAIL = 0.3;
 /** Ratio: resistance may be this many of its deviations out, as with a bad contact. */
 export const GROWTH_TAIL = 30;
-/** Squared deviations: a model whose errors stay above this does not describe the battery. */
-export const MISMATCH = 9;
+/** Mean squared deviations: a model's errors are widened above the first, and above the second it is flagged. */
+export const USUAL_MISFIT = 0.26;
+export const MISMATCH = 25;
+/** SoC: a cell's errors are widened until its curve is this uncertain, as the tightest family's is. */
+export const LOOSEST_CURVE = 0.08;
 /** Rate in C: a smaller current may be the sensor's noise, and is no load. */
 export const QUIET_C = 0.03;
 /** Rate in C: a charge that reaches the full voltage at less than this has filled the battery, to the second figure. */

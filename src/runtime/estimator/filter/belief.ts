@@ -76,16 +76,13 @@ export class Belief {
     this.odds = tuning.HEALTHY_ODDS;
     this.narrow(Kept.capacity);
 
-    // SoC = 1 - (1 - charge) / capacity. Each variance is that of a mixture of the two cases, about this mean.
+    // SoC = 1 - (1 - charge) / capacity. The variances are the wide case's, about this mean: it may yet be the true one.
     const capacity = (state[Reported.capacity] = max(1 + x[Kept.capacity], 0.1));
     const depth = (1 - x[Kept.charge]) / capacity;
-    const wide = (chargeVariance + depth * (2 * covariance + depth * capacityVariance)) / square(capacity);
-    const narrow = (P[0] + depth * (2 * P[1] + depth * P[2])) / square(capacity);
-    const socVariance = narrow + tuning.CAUTION * (wide + square(depth - wideDepth) - narrow);
-    const wideSpread = capacityVariance + square(x[Kept.capacity] - wideCapacity);
+    const variance = (chargeVariance + depth * (2 * covariance + depth * capacityVariance)) / square(capacity);
     state[Reported.soc] = 1 - depth;
-    state[Reported.socSigma] = min(Math.sqrt(max(socVariance, 0)), 0.5);
-    state[Reported.capacitySigma] = Math.sqrt(max(P[2] + tuning.CAUTION * (wideSpread - P[2]), 0));
+    state[Reported.socSigma] = min(Math.sqrt(max(variance, 0) + square(depth - wideDepth)), 0.5);
+    state[Reported.capacitySigma] = Math.sqrt(max(capacityVariance, 0) + square(x[Kept.capacity] - wideCapacity));
     state[Reported.offset_A] = x[Kept.offset];
     state[Reported.charge] = kalman.mean[CHARGE];
   }

@@ -1,5 +1,5 @@
 // What the states' priors, process noises and sensitivities depend on.
-import { clamp, max, min, square, zeros } from '../../model/math.js';
+import { abs, clamp, max, min, square, zeros } from '../../model/math.js';
 import type { Port } from '../../model/model.js';
 import type { Settings } from '../settings.js';
 import * as tuning from '../tuning.js';
@@ -14,6 +14,8 @@ export const enum Signal {
   drop_V,
   quickDrop_V,
   slowDrop_V,
+  /** Minus the SoC by which the model holds the surface back. */
+  lag,
   /** Minus what is left of a lag that the surface had at the start. */
   inherited,
   /** The branch of hysteresis, from -1 to 1, and the voltage by which the model's own may still be wrong. */
@@ -37,6 +39,8 @@ export const enum Since {
 export const enum History {
   quick_A,
   slow_A,
+  /** The current as the particles' surfaces feel it. */
+  surface_A,
   meanSquare_A2,
   branch,
   /** The time since the start, in time constants of the surface's lag. */
@@ -45,9 +49,13 @@ export const enum History {
   unseen_A,
   /** The slope of the last measurement, in volts for each nominal capacity. */
   slope_V,
+  /** By what share the model's errors have proved larger than its cell states. */
+  doubt,
   count,
 }
 
+/** The rate of a sphere's faster modes together, over that of its slowest. */
+const FAST_MODES = 8;
 /** By then nothing is left of an inherited lag. */
 export const OLDEST = 30;
 
@@ -63,6 +71,8 @@ export class Conditions {
   load_A = 0;
   /** Output of `summarise`: a more resistive battery has larger errors. */
   scale = 1;
+  /** Output of `summarise`: the factor on every stated error of the model. */
+  doubt = 1;
 
   constructor(
     readonly settings: Settings,
@@ -72,7 +82,8 @@ export class Conditions {
   /** Remembers the step that the port describes. */
   advance(): void {
     const { history, since } = this;
-    const { dt_s, current_A, lagTime_s } = this.port;
+    const { dt_s, lagTime_s } = this.port;
+    const { current_A } = this;
     const drawn = clamp((current_A * dt_s) / this.settings.capacity_As, -1, 1);
     const slowly = dt_s / (dt_s + tuning.SLOW_S);
     since[Since.elapsed_s] += dt_s;
@@ -80,14 +91,16 @@ export class Conditions {
     if (history[History.unseen_A] > 0) since[Since.unread_s] += dt_s;
     history[History.quick_A] += ((current_A - history[History.quick_A]) * dt_s) / (dt_s + tuning.QUICK_S);
     history[History.slow_A] += (current_A - history[History.slow_A]) * slowly;
+    history[History.surface_A] += ((current_A - history[History.surface_A]) * dt_s) / (dt_s + lagTime_s / 2);
     history[History.meanSquare_A2] += (square(current_A) - history[History.meanSquare_A2]) * slowly;
     history[History.branch] = clamp(history[History.branch] - drawn / tuning.BRANCH_TRAVEL, -1, 1);
     history[History.age] = min(history[History.age] + dt_s / lagTime_s, OLDEST);
   }
 
   summarise(): void {
-    this.travel = max(this.since[Since.drawn], -this.since[Since.drawn]);
+    this.travel = abs(this.since[Since.drawn]);
     this.load_A = Math.sqrt(this.history[History.meanSquare_A2]);
+    this.doubt = 1 + this.history[History.doubt];
     this.scale = max(this.growth, 1);
   }
 
@@ -95,17 +108,19 @@ export class Conditions {
   sense(): void {
     const { signals, history, port } = this;
     const { resistance_ohm } = port;
+    const { current_A } = this;
     const age = history[History.age];
     const isUnread = history[History.unseen_A] > 0;
     signals[Signal.one] = 1;
     signals[Signal.offset_ohm] = isUnread ? 0 : resistance_ohm * this.growth;
     signals[Signal.unseen_ohm] = isUnread ? -resistance_ohm * this.growth : 0;
-    signals[Signal.drop_V] = -resistance_ohm * this.current_A;
+    // A current within the sensor's own errors shows no resistance.
+    signals[Signal.drop_V] = abs(current_A) > this.settings.nothing_A ? -resistance_ohm * current_A : 0;
     signals[Signal.quickDrop_V] = -resistance_ohm * history[History.quick_A];
     signals[Signal.slowDrop_V] = -resistance_ohm * history[History.slow_A];
-    // A sphere's lag fades with the root of time at first, and in the end as its slowest mode, which holds half of it.
-    signals[Signal.inherited] =
-      age < OLDEST ? -Math.exp(-age) * (0.5 + 0.5 / square(1 + 1.2 * Math.sqrt(age) + age)) : 0;
+    signals[Signal.lag] = -port.lag_per_A * history[History.surface_A];
+    // Half of a sphere's lag is in its slowest mode. The rest fades several times as fast.
+    signals[Signal.inherited] = age < OLDEST ? -0.5 * Math.exp(-age) * (1 + 1 / (1 + FAST_MODES * age)) : 0;
     signals[Signal.branch] = history[History.branch];
     signals[Signal.unknownBranch_V] = port.branchError_V;
   }

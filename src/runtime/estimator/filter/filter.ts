@@ -16,6 +16,8 @@ export interface Sample {
   /** The mean over the interval, and the variance of the charge that this counts, in nominal capacities. */
   held_A: number;
   drawnVariance: number;
+  /** From 0 to 1: how little the reading says of the rest of the interval. */
+  blur: number;
   /** At the instant of the voltage, without its noise. */
   steady_A: number;
   voltage_V: number;
@@ -37,7 +39,7 @@ export const WIDEST_SIGMA = 0.5;
 export class Filter implements Curve {
   readonly kalman = new Kalman(STATE_COUNT);
   readonly measurement: BentMeasurement = new BentMeasurement(this.kalman, this);
-  readonly knots = new Knots(this.kalman);
+  readonly knots: Knots;
   readonly window = zeros(Window.signals + Signal.count);
   /** Output of `describe`. */
   readonly process = new Process();
@@ -64,6 +66,7 @@ export class Filter implements Curve {
     readonly settings: Settings,
   ) {
     this.port = model.port;
+    this.knots = new Knots(this.kalman, settings.uncertainty.curve_soc);
     this.now = new Conditions(settings, model.port);
   }
 
@@ -101,9 +104,11 @@ export class Filter implements Curve {
     now.since[Since.drawnVariance] += sample.drawnVariance;
     this.place();
     port.dt_s = sample.dt_s;
-    port.current_A = current_A;
+    // A restless load that is seldom sampled was nearer its mean, for most of the interval, than its last reading.
+    port.current_A = current_A + sample.blur * (now.history[History.slow_A] - current_A);
     port.temperature_K = sample.temperature_C + ZERO_CELSIUS_K;
     this.model.advance();
+    now.current_A = current_A;
     now.advance();
     now.growth = max(1 + x[GROWTH] + x[LOCAL_GROWTH], 0.1);
     now.summarise();
@@ -187,6 +192,8 @@ export class Filter implements Curve {
       outer[i] = effect === Effect.voltage || effect === Effect.current ? mean : 0;
     }
     knots.sense(inner);
+    // A current that is itself inferred from the voltage shows no resistance.
+    if (this.now.history[History.unseen_A] > 0) outer[GROWTH] = outer[LOCAL_GROWTH] = 0;
     const independent = clamp(window[Window.covered_s] / NOISE_MEMORY_S, 1, samples);
     measurement.innovation = window[Window.innovation_V] / samples;
     measurement.noise = window[Window.noise_V2] / samples / independent;
@@ -205,7 +212,7 @@ export class Filter implements Curve {
 
   read(): void {
     const { port } = this;
-    port.socSpan = this.shift || 1e-9;
+    port.socSpan = this.shift === 0 ? 1e-9 : this.shift;
     this.model.differentiate();
     this.value = port.socSpan * port.slope_V;
   }
@@ -222,7 +229,22 @@ export class Filter implements Curve {
     for (let i = 0; i < STATE_COUNT; i++) row[i] = -taken_V * measurement.inner[i];
     this.kalman.shear(ERROR, row);
     measurement.update();
+    this.keepOnCurve();
     this.settle();
+  }
+
+  /** The line knows no ends, so the place is brought back to the curve, with all that is correlated with it. */
+  private keepOnCurve(): void {
+    const { kalman, knots, row } = this;
+    const before = knots.place;
+    this.place();
+    const excess = knots.place - clamp(knots.place, -OVERRUN, 1 + OVERRUN);
+    knots.place = before;
+    if (excess === 0) return;
+    kalman.project(this.measurement.inner, row);
+    kalman.meanStep = -excess / (kalman.variance + 1e-12);
+    kalman.varianceStep = 0;
+    kalman.move(row);
   }
 
   /** After an update that only found out where the battery is: no charge moved, so it says nothing of the capacity. */

@@ -4,9 +4,8 @@
 //
 // The warp is a state at each of a few knots. The voltage sees only this sum, so cycling over part of the range can
 // teach no more of the capacity than the warp's prior allows, however long it goes on.
-import { abs, clamp } from '../../model/math.js';
+import { abs, clamp, square } from '../../model/math.js';
 import { packed, type Kalman } from '../kalman/kalman.js';
-import type { Uncertainty } from '../settings.js';
 import { KNOTS, MOST_STRETCH, WARP_LENGTH } from '../tuning.js';
 import { CAPACITY, STATES } from './states.js';
 
@@ -19,22 +18,40 @@ export class Knots {
   place = 0;
   /** Output of `locate`: d(place) / d(charge). */
   stretch = 1;
+  /** Input of `widen`. */
+  widening = 0.5;
+  /** Outputs of `assess`: the prior's deviation, and the square of the warp over it. */
+  sigma = 0;
+  misfit = 0;
   /** The knot below the place, and the share of the one above. */
   private lower = 0;
   private share = 0;
 
-  constructor(private readonly kalman: Kalman) {}
+  constructor(
+    private readonly kalman: Kalman,
+    private readonly sigmas: number[],
+  ) {
+    for (let k = 0; k < KNOTS.length; k++) kalman.decay[WARP + k] = 1;
+  }
 
-  /** P[j][k] = sigma_j sigma_k exp(-|place_j - place_k| / length) */
-  setPrior({ curve_soc }: Uncertainty): void {
-    const { covariance: P, decay } = this.kalman;
+  /** Adds a multiple of the prior, P[j][k] = sigma_j sigma_k exp(-|place_j - place_k| / length). */
+  widen(): void {
+    const { sigmas, widening } = this;
+    const P = this.kalman.covariance;
     for (let k = 0; k < KNOTS.length; k++) {
-      decay[WARP + k] = 1;
       for (let j = 0; j <= k; j++) {
         const correlation = Math.exp(-abs(KNOTS[k] - KNOTS[j]) / WARP_LENGTH);
-        P[packed(WARP + k, WARP + j)] = curve_soc[k] * curve_soc[j] * correlation;
+        P[packed(WARP + k, WARP + j)] += widening * sigmas[k] * sigmas[j] * correlation;
       }
     }
+  }
+
+  /** Compares the warp with its prior, at the place last located. */
+  assess(): void {
+    const { lower, share, sigmas } = this;
+    const x = this.kalman.mean;
+    this.sigma = sigmas[lower] + share * (sigmas[lower + 1] - sigmas[lower]);
+    this.misfit = square((x[WARP + lower] + share * (x[WARP + lower + 1] - x[WARP + lower])) / (this.sigma + 1e-9));
   }
 
   /** From `charge` to `place`. */

@@ -70,19 +70,19 @@ export const UNSEEN = declare(Effect.current, Signal.unseen_ohm, ({ settings, si
 export const INHERITED = declare(Effect.surface, Signal.inherited, () => {});
 
 /** True prompt resistance over the model's, less one. */
-export const GROWTH = declare(Effect.voltage, Signal.drop_V, ({ settings, travel }, process) => {
-  process.sigma = settings.uncertainty.resistance;
+export const GROWTH = declare(Effect.voltage, Signal.drop_V, ({ settings, doubt, travel }, process) => {
+  process.sigma = doubt * settings.uncertainty.resistance;
   process.drift = square(tuning.GROWTH_NOISE) * travel;
 });
 
 /** The same, for the part that holds only at this SoC and temperature. */
-export const LOCAL_GROWTH = declare(Effect.voltage, Signal.drop_V, ({ settings, scale, travel }, process) => {
-  process.sigma = tuning.LOCAL_SHARE * scale * settings.uncertainty.polarisation;
+export const LOCAL_GROWTH = declare(Effect.voltage, Signal.drop_V, ({ settings, scale, doubt, travel }, process) => {
+  process.sigma = tuning.LOCAL_SHARE * doubt * scale * settings.uncertainty.polarisation;
   process.fading = travel / tuning.LOCAL_MEMORY;
 });
 
-function describePolarisation({ settings, scale, travel }: Conditions, process: Process): void {
-  process.sigma = scale * settings.uncertainty.polarisation;
+function describePolarisation({ settings, scale, doubt, travel }: Conditions, process: Process): void {
+  process.sigma = doubt * scale * settings.uncertainty.polarisation;
   process.fading = travel / tuning.POLARISATION_MEMORY;
 }
 
@@ -90,9 +90,15 @@ function describePolarisation({ settings, scale, travel }: Conditions, process: 
 export const QUICK = declare(Effect.voltage, Signal.quickDrop_V, describePolarisation);
 export const SLOW = declare(Effect.voltage, Signal.slowDrop_V, describePolarisation);
 
+/** The surface's true lag over the model's, less one. It is in doubt only once the model is. */
+export const DIFFUSION = declare(Effect.surface, Signal.lag, ({ doubt, travel }, process) => {
+  process.sigma = tuning.LAG_ERROR * (doubt - 1);
+  process.fading = travel / tuning.POLARISATION_MEMORY;
+});
+
 /** Half the gap between the branches of hysteresis, beyond the model's, in volts. */
-export const HYSTERESIS = declare(Effect.voltage, Signal.branch, ({ settings, travel }, process) => {
-  process.sigma = settings.uncertainty.hysteresis_V;
+export const HYSTERESIS = declare(Effect.voltage, Signal.branch, ({ settings, doubt, travel }, process) => {
+  process.sigma = doubt * settings.uncertainty.hysteresis_V;
   process.fading = travel / tuning.POLARISATION_MEMORY;
 });
 
@@ -102,18 +108,18 @@ export const FIRST_BRANCH = declare(Effect.voltage, Signal.unknownBranch_V, (_, 
 });
 
 /** The lasting error of the voltage sensor and of the curve's level, in volts. */
-export const BIAS = declare(Effect.voltage, Signal.one, ({ settings }, process) => {
-  process.sigma = settings.uncertainty.bias_V;
+export const BIAS = declare(Effect.voltage, Signal.one, ({ settings, doubt }, process) => {
+  process.sigma = doubt * settings.uncertainty.bias_V;
 });
 
 /** The curve's error along SoC that is too fine for the knots. */
-export const DETAIL = declare(Effect.surface, Signal.one, ({ settings, travel }, process) => {
-  process.sigma = settings.uncertainty.detail_soc;
+export const DETAIL = declare(Effect.surface, Signal.one, ({ settings, doubt, travel }, process) => {
+  process.sigma = doubt * settings.uncertainty.detail_soc;
   process.fading = travel / tuning.DETAIL_MEMORY;
 });
 
 /** The rest of the model's error, in volts. */
-export const ERROR = declare(Effect.voltage, Signal.one, ({ port, since, scale, load_A, travel }, process) => {
-  process.sigma = Math.sqrt(square(port.restError_V) + square(scale * port.slowError_ohm * load_A));
+export const ERROR = declare(Effect.voltage, Signal.one, ({ port, since, scale, doubt, load_A, travel }, process) => {
+  process.sigma = doubt * Math.sqrt(square(port.restError_V) + square(scale * port.slowError_ohm * load_A));
   process.fading = travel / tuning.ERROR_MEMORY + since[Since.elapsed_s] / tuning.ERROR_MEMORY_S;
 });

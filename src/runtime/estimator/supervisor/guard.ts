@@ -23,7 +23,7 @@ export const enum Held {
   unanswered_V,
   /** The share of recent samples at which the current changed. */
   restlessness,
-  /** The number of long holes so far. */
+  /** The number of holes so far that had little load on either side. */
   holes,
   count,
 }
@@ -42,7 +42,8 @@ export class Guard {
   /** Input: the cell's resistance and open-circuit slope, for telling a stuck voltage. */
   resistance_ohm = 0;
   slope_V = 0;
-  /** Input: the RMS of the recent current, which a missing one may be. */
+  /** Inputs: the mean and the RMS of the recent current, which stand in for a missing one. */
+  mean_A = 0;
   load_A = 0;
   /** Outputs: the current to hold over the interval, and the variance of the charge that this counts. */
   held_A = 0;
@@ -50,6 +51,8 @@ export class Guard {
   /** Outputs: the current without its noise, and the change of its reading. */
   steady_A = 0;
   change_A = 0;
+  /** Output: from 0 to 1, how little the reading says of the rest of the interval. */
+  blur = 0;
   readonly ripple = new RippleFilter();
 
   constructor(private readonly settings: Settings) {}
@@ -71,6 +74,7 @@ export class Guard {
     const { ripple } = this;
     ripple.current_A = this.current_A;
     ripple.voltage_V = flags ? NaN : this.voltage_V;
+    ripple.resistance_ohm = this.resistance_ohm;
     ripple.smooth();
     this.steady_A = ripple.steady_A;
     return flags | this.screenTemperature();
@@ -100,23 +104,31 @@ export class Guard {
       state[Held.restlessness] += ((abs(change_A) > settings.quiet_A ? 1 : 0) - state[Held.restlessness]) / 16;
     }
     this.drawnVariance = min(this.drawnVariance / square(settings.capacity_As), 1);
+    const unseen_s2 = flags ? 0 : square(state[Held.restlessness] * dt_s);
+    this.blur = unseen_s2 / (unseen_s2 + square(tuning.LONGEST_HOLD_S));
     if (dt_s > 0) state[Held.interval_s] = dt_s;
     state[Held.current_A] = current_A;
     return flags;
   }
 
   /**
-   * A load seen on both sides of a short hole is taken to have gone on. Across a long one nothing is counted, and
-   * the more such holes there have been, the surer it is that the logger only sleeps when the battery does.
+   * A load seen on both sides of a short hole is taken to have gone on, at its mean if it is restless. The more holes
+   * there have been with little load around them, the surer it is that the logger only sleeps when the battery does.
    */
   private bridge(): void {
     const { state, current_A, dt_s } = this;
     const last_A = state[Held.current_A];
+    const edges_A = (last_A + current_A) / 2;
+    const edges_A2 = abs(last_A * current_A);
+    const going = min(edges_A2 / square(2 * this.settings.quiet_A), 1);
+    const restless = going * min(4 * state[Held.restlessness], 1);
+    if (dt_s > tuning.LONGEST_INTERVAL_S) state[Held.holes] += 1 - going;
+    const awake = 1 / max(square(state[Held.holes]), 1);
+    const share = max(going, awake);
     const short_s = min(dt_s, tuning.LONGEST_BRIDGE_S);
-    this.held_A = dt_s > short_s ? 0 : (last_A + current_A) / 2;
-    if (dt_s > short_s) state[Held.holes]++;
-    const long_s = (dt_s - short_s) / max(square(state[Held.holes]), 1);
-    this.drawnVariance = abs(last_A * current_A) * square(short_s) + square(max(abs(last_A), abs(current_A)) * long_s);
+    const long_As = awake * max(abs(last_A), abs(current_A)) * (dt_s - short_s);
+    this.held_A = dt_s > short_s ? 0 : share * (edges_A + restless * (this.mean_A - edges_A));
+    this.drawnVariance = max(edges_A2, restless * square(this.load_A)) * square(share * short_s) + square(long_As);
   }
 
   /** A cycler logs a steady current seldom; a changing load that falls silent has lost samples. */

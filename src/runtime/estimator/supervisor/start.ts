@@ -1,11 +1,13 @@
 // Finding the charge from the voltage alone: at the first sample, and after it has changed unseen.
-import { abs, clamp, min, square } from '../../model/math.js';
+import { abs, clamp, max, min, square } from '../../model/math.js';
 import { Start, type Belief } from '../filter/belief.js';
 import { History } from '../filter/conditions.js';
 import { type Filter } from '../filter/filter.js';
 import { CHARGE, ERROR, FIRST_BRANCH, INHERITED } from '../filter/states.js';
 import { packed } from '../kalman/kalman.js';
 import * as tuning from '../tuning.js';
+
+const LOOKS = 2;
 
 /** Uses this sample with no linear guess at where it is. */
 export function acquire(filter: Filter): void {
@@ -17,6 +19,11 @@ export function acquire(filter: Filter): void {
   knots.invert();
   knots.locate();
   filter.weigh();
+  if (measurement.surprise > tuning.GATE) {
+    // What no place explains must not be learned as the battery's.
+    kalman.covariance[packed(ERROR, ERROR)] += measurement.surprise * measurement.variance;
+    filter.weigh();
+  }
   measurement.updateExactly();
   // Over a long way the warp is no line, so the charge is set from the place.
   filter.place();
@@ -27,23 +34,41 @@ export function acquire(filter: Filter): void {
   filter.settle();
 }
 
+/** A guess is dropped if the voltage rules it out, or says so much more that the guess could only bias it. */
+export function questionGuess(filter: Filter): void {
+  const { measurement, settings, port } = filter;
+  const P = filter.kalman.covariance;
+  const lagVariance = square(min(settings.oneC_A * port.lag_per_A, tuning.GUESS_SIGMA));
+  P[packed(INHERITED, INHERITED)] = lagVariance;
+  filter.weighAlone();
+  const voltageVariance = measurement.priorVariance - P[0] - lagVariance + measurement.shiftVariance;
+  if (measurement.surprise > tuning.GATE || P[0] > tuning.GATE * max(voltageVariance, square(tuning.OVERRUN)))
+    P[0] += 1;
+}
+
 /** Acquires the charge, allowing for whatever load came before. */
 export function begin(filter: Filter, { start }: Belief): void {
-  const { kalman, port, settings, measurement, now } = filter;
+  const { kalman, port, settings, measurement, now, knots } = filter;
   const P = kalman.covariance;
   const isBusy = abs(filter.sample.steady_A) > settings.quiet_A;
   now.history[History.age] = 0;
   filter.reset(INHERITED);
   filter.reset(FIRST_BRANCH);
   filter.reset(ERROR);
-  P[packed(ERROR, ERROR)] += square((isBusy ? tuning.START_C : 0) * settings.oneC_A * port.resistance_ohm);
-  filter.weighAlone();
-  filter.soc = clamp(filter.knots.place + measurement.shift, 0, 1);
-  filter.place();
-  port.dt_s = 0;
-  filter.model.project();
-  filter.weighAlone();
-  const depth = clamp(1 - filter.knots.place - measurement.shift + Math.sqrt(measurement.shiftVariance), 0, 1);
+  P[packed(ERROR, ERROR)] += square(
+    tuning.START_C * (isBusy ? 1 : tuning.IDLE_LAG) * settings.oneC_A * port.resistance_ohm,
+  );
+
+  // The model's tables are read at the SoC found, which moves what is found: so it looks again.
+  for (let look = 0; look < LOOKS; look++) {
+    filter.weighAlone();
+    filter.soc = clamp(knots.place + measurement.shift, 0, 1);
+    filter.place();
+    port.dt_s = 0;
+    filter.model.project();
+  }
+  // No lag is larger than the charge that has been drawn.
+  const depth = min(1 - filter.soc + Math.sqrt(measurement.shiftVariance), 1);
   P[packed(INHERITED, INHERITED)] = square(min(settings.oneC_A * port.lag_per_A, depth));
   acquire(filter);
   start[Start.age_s] = start[Start.load_A] = 0;

@@ -3,14 +3,15 @@ import { abs, max, min, square, zeros } from '../../model/math.js';
 import { Start, type Belief } from '../filter/belief.js';
 import { History, Since } from '../filter/conditions.js';
 import type { Filter } from '../filter/filter.js';
-import { BIAS, CHARGE, ERROR, LOCAL_GROWTH, UNSEEN } from '../filter/states.js';
+import { CHARGE, UNSEEN } from '../filter/states.js';
 import { Flag } from '../status.js';
 import * as tuning from '../tuning.js';
 import { DeadSensor, Fall } from './dead-sensor.js';
 import { FullCharge } from './full.js';
 import type { Guard } from './guard.js';
-import { acquire, begin, followStart } from './start.js';
+import { acquire, begin, followStart, questionGuess } from './start.js';
 import { Suspects } from './suspects.js';
+import { Trust } from './trust.js';
 
 export const enum Mode {
   /** No usable sample yet. */
@@ -34,8 +35,6 @@ export const enum Watch {
   scatter_V2,
   /** The variance of the last measurement's innovation. */
   variance_V2,
-  /** The recent mean of the model's squared errors, in deviations. */
-  misfit,
   count,
 }
 
@@ -44,6 +43,7 @@ const UNUSABLE = Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage;
 export class Supervisor {
   readonly state = zeros(Watch.count);
   readonly deadSensor: DeadSensor;
+  readonly trust: Trust;
   private readonly fullCharge: FullCharge;
   private readonly suspects: Suspects;
   /** The sample's current is so near zero that the sensor may be showing none. */
@@ -57,6 +57,7 @@ export class Supervisor {
     private readonly belief: Belief,
   ) {
     this.deadSensor = new DeadSensor(guard, filter);
+    this.trust = new Trust(filter);
     this.fullCharge = new FullCharge(filter);
     this.suspects = new Suspects(filter);
   }
@@ -67,6 +68,7 @@ export class Supervisor {
     const { now } = filter;
     guard.resistance_ohm = filter.port.resistance_ohm;
     guard.slope_V = now.history[History.slope_V];
+    guard.mean_A = now.history[History.slow_A];
     guard.load_A = Math.sqrt(now.history[History.meanSquare_A2]);
     let flags = guard.screen();
     if (flags & Flag.gap) filter.discard();
@@ -86,7 +88,7 @@ export class Supervisor {
       flags |= this.useVoltage((flags & Flag.gap) > 0);
     }
     if (this.isDue) belief.form();
-    if (state[Watch.isBlind] || state[Watch.misfit] > tuning.MISMATCH) flags |= Flag.mismatch;
+    if (state[Watch.isBlind] || this.trust.isMismatched()) flags |= Flag.mismatch;
     return state[Watch.mode] === Mode.starting ? flags | Flag.notReady : flags;
   }
 
@@ -94,8 +96,8 @@ export class Supervisor {
   private followSensor(isHole: boolean): void {
     const { guard, filter, state } = this;
     const { history } = filter.now;
-    const { offsetSigma_A } = filter.settings;
-    this.isUnread = abs(guard.held_A) <= 2 * offsetSigma_A;
+    const { offsetSigma_A, nothing_A } = filter.settings;
+    this.isUnread = abs(guard.held_A) <= nothing_A;
     if (!this.isUnread) state[Watch.isBlind] = 0;
     if (state[Watch.isBlind]) return;
     const unseen_A = guard.held_A !== 0 ? 0 : isHole ? 1e-9 : offsetSigma_A + 1e-9;
@@ -110,7 +112,7 @@ export class Supervisor {
     if (this.deadSensor.watch(this.isUnread) && !isAfterHole) this.goBlind();
     this.weighNoise();
     if (state[Watch.mode] === Mode.starting) {
-      filter.reset(LOCAL_GROWTH);
+      questionGuess(filter);
       return this.restart();
     }
     const isFull = this.fullCharge.isSeen();
@@ -120,7 +122,7 @@ export class Supervisor {
       filter.discard();
       filter.expect();
     }
-    if (isAfterHole) return this.explain(true);
+    if (isAfterHole) return this.crossHole();
 
     const innovation_V = guard.voltage_V - filter.predicted_V;
     const change_V = innovation_V - state[Watch.innovation_V];
@@ -146,7 +148,7 @@ export class Supervisor {
     filter.noise_V2 =
       square(settings.voltageSigma_V) +
       (square(port.fastError_ohm) * (square(now.current_A) + square(now.load_A))) / 2 +
-      square(tuning.STEP_ERROR * port.resistance_ohm * now.scale * step_A) +
+      (square(tuning.STEP_ERROR) + guard.blur) * square(port.resistance_ohm * now.scale * step_A) +
       this.state[Watch.scatter_V2];
   }
 
@@ -165,17 +167,26 @@ export class Supervisor {
 
   private measure(): void {
     const { filter, state } = this;
-    const { measurement, process } = filter;
-    const x = filter.kalman.mean;
+    const { measurement } = filter;
     filter.weigh();
     filter.update();
     if (this.belief.start[Start.age_s] < tuning.SLOW_S) filter.rebase();
     state[Watch.variance_V2] = measurement.variance;
-    filter.describe(ERROR);
-    const allowed_V2 = square(process.sigma) + square(filter.settings.uncertainty.bias_V) + measurement.noise;
-    const misfit = min(square(x[ERROR] + x[BIAS]) / allowed_V2 + measurement.surprise, tuning.GATE);
-    state[Watch.misfit] += (misfit - state[Watch.misfit]) / 16;
+    if (!state[Watch.isBlind]) this.trust.review();
     state[Watch.innovation_V] -= measurement.innovation;
+  }
+
+  /** Either nothing more happened than the count allows for, or the charge is to be found afresh. */
+  private crossHole(): number {
+    const { filter } = this;
+    if (this.suspects.hasChargeMoved()) return this.restart() | Flag.reopened;
+    // What was counted blind has left a lag too, which the model knows nothing of.
+    if (this.guard.drawnVariance > square(tuning.OVERRUN)) return this.restart();
+    filter.discard();
+    filter.gather();
+    this.measure();
+    this.resume();
+    return 0;
   }
 
   private explain(isFresh: boolean): number {
@@ -207,7 +218,7 @@ export class Supervisor {
     const { filter } = this;
     const { now, kalman } = filter;
     const fall = this.deadSensor.state;
-    const last_A = fall[Fall.current_A] || kalman.mean[UNSEEN];
+    const last_A = fall[Fall.current_A] === 0 ? kalman.mean[UNSEEN] : fall[Fall.current_A];
     now.history[History.unseen_A] = max(abs(last_A), now.load_A) + filter.settings.quiet_A;
     filter.reset(UNSEEN);
     kalman.mean[UNSEEN] = last_A;
