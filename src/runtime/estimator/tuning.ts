@@ -70,7 +70,7 @@ export const COHERENT = 0.5;
 
 /** Odds that a battery is near its rated capacity, and that its sensor's offset is small, before any evidence. */
 export const HEALTHY_ODDS = 7;
-export const SMALL_OFFSET_ODDS = 2;
+export const SMALL_OFFSET_ODDS = 1;
 /** Share of the offset's deviation: that of a small one. */
 export const SMALL_OFFSET = 0.1;
 /** Odds that a start under load, or at rest, follows a load like the one that comes after it. */

@@ -40,6 +40,8 @@ export class BentMeasurement {
   private intercept = 0;
   private misfit = 0;
   private tolerance = 0;
+  /** The least miss of any s, in tolerances. */
+  private nearest = 0;
   /** The line's sensitivities, H = slope a + b. */
   private readonly row: number[];
   private readonly cross: number[];
@@ -68,7 +70,8 @@ export class BentMeasurement {
     for (let i = 0; i < kalman.size; i++) row[i] = this.slope * inner[i] + outer[i];
     kalman.project(row, cross);
     this.variance = max(kalman.variance, 0) + this.noise + this.misfit;
-    this.surprise = square(this.innovation - this.intercept) / this.variance;
+    // Where no s comes near, the line is fitted to the prior and its misfit would excuse anything.
+    this.surprise = max(square(this.innovation - this.intercept) / this.variance, square(this.nearest));
   }
 
   /** The Kalman update along that line. */
@@ -103,6 +106,7 @@ export class BentMeasurement {
     const shortest = longest / (1 << MOST_HALVINGS);
     curve.read();
     let fromValue = curve.value;
+    let nearest = 1e9;
     // The weighted sums of 1, s, s^2, f, s f and f^2.
     let total = 1e-300;
     let s = 0;
@@ -115,8 +119,9 @@ export class BentMeasurement {
       curve.read();
       const fromMiss = (innovation - fromValue) / tolerance;
       const toMiss = (innovation - curve.value) / tolerance;
-      const matters = fromMiss * toMiss < 0 || min(abs(fromMiss), abs(toMiss)) < REACH;
-      const change = matters && reads < MOST_READS ? abs(toMiss - fromMiss) : 0;
+      const miss = fromMiss * toMiss < 0 ? 0 : min(abs(fromMiss), abs(toMiss));
+      nearest = min(nearest, miss);
+      const change = miss < REACH && reads < MOST_READS ? abs(toMiss - fromMiss) : 0;
       if (change > 1.5 && stride > shortest) {
         stride /= 2;
         continue;
@@ -144,6 +149,7 @@ export class BentMeasurement {
     const slope = (this.slope = (sf / total - shift * meanValue) / shiftVariance);
     this.intercept = meanValue - slope * shift;
     this.misfit = max(ff / total - square(meanValue) - slope * slope * shiftVariance, 0);
+    this.nearest = nearest;
     this.evidence = total / (sigma * tolerance);
   }
 }
