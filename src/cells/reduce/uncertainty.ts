@@ -5,10 +5,10 @@ import { rounded } from './tabulate.js';
 
 /** Published parameters are further from a real cell than a fit to that cell is. */
 const PHYSICAL: NonNullable<FittedCell['uncertainty']> = {
-  capacity: 0.02,
+  capacity: 0.03,
   resistance: 0.4,
   polarisation: 0.1,
-  curve_soc: { x: [0, 0.05, 0.7, 1], y: [0.003, 0.015, 0.015, 0.001] },
+  curve_soc: { x: [0, 0.08, 0.7, 1], y: [0.003, 0.015, 0.015, 0.001] },
   detail_soc: 0.004,
   bias_V: 0.004,
   hysteresis_V: 0.004,

@@ -149,7 +149,9 @@ export class LimitSolver {
     const startSoc = surfaceSoc + shift;
     model.differentiate();
     const { slope_V } = port;
-    const offset_V = error_V - shift * slope_V + (isCharge ? this.highestMiss_V : this.lowestMiss_V);
+    // The filter takes in a window of samples at a time. Until it does, the limit that they speak against heeds them.
+    const residual_V = sign * min(sign * watch[Watch.residual_V], 0);
+    const offset_V = error_V + residual_V - shift * slope_V + (isCharge ? this.highestMiss_V : this.lowestMiss_V);
     const voltageMargin_V = SOC_JITTER * max(slope_V - STEEP_V, 0);
     // A long charge, or a long and heavy discharge, leaves the anode uneven, which a lumped model cannot show.
     const mean_A = filter.now.history[History.slow_A];

@@ -96,8 +96,8 @@ export const ERROR_TAIL = 0.3;
 /** Ratio: resistance may be this many of its deviations out, as with a bad contact. */
 export const GROWTH_TAIL = 30;
 /** Mean squared deviations: a model's errors are widened above the first, and above the second it is flagged. */
-export const USUAL_MISFIT = 0.26;
-export const MISMATCH = 25;
+export const USUAL_MISFIT = 0.27;
+export const MISMATCH = 3.3;
 /** SoC: a cell's errors are widened until its curve is this uncertain, as the tightest family's is. */
 export const LOOSEST_CURVE = 0.08;
 /** Rate in C: a smaller current may be the sensor's noise, and is no load. */

@@ -93,6 +93,14 @@ export class Filter implements Curve {
     x[CHARGE] += row[CAPACITY] * x[CAPACITY];
   }
 
+  /** Puts the model at rest. */
+  forgetLoad(): void {
+    const { states } = this.model;
+    const { history } = this.now;
+    for (let i = 0; i < states.length; i++) for (let j = 0; j < states[i].length; j++) states[i][j] = 0;
+    history[History.quick_A] = history[History.slow_A] = history[History.surface_A] = history[History.branch] = 0;
+  }
+
   /** Counts the sample's charge, and steps the model. */
   count(): void {
     const { sample, port, now } = this;

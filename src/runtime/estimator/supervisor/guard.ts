@@ -73,9 +73,9 @@ export class Guard {
     flags |= this.screenVoltage();
     const { ripple } = this;
     ripple.current_A = this.current_A;
-    ripple.voltage_V = flags ? NaN : this.voltage_V;
+    ripple.voltage_V = this.voltage_V;
     ripple.resistance_ohm = this.resistance_ohm;
-    ripple.smooth();
+    ripple.smooth(flags === 0);
     this.steady_A = ripple.steady_A;
     return flags | this.screenTemperature();
   }

@@ -16,17 +16,17 @@ const enum Slot {
 /** Smooths the current as far as the voltage fails to follow it. Noise belongs to samples, so it counts in those. */
 export class RippleFilter {
   readonly state = zeros(Slot.count);
-  /** Inputs. The voltage is NaN if the sample is not to be trusted. */
+  /** Inputs. */
   current_A = 0.5;
   voltage_V = 0.5;
   resistance_ohm = 0.5;
   /** Output. */
   steady_A = 0.5;
 
-  smooth(): void {
+  smooth(isSound: boolean): void {
     const { state, current_A, voltage_V } = this;
     let share = 1;
-    if (voltage_V === voltage_V) {
+    if (isSound) {
       const change_A = current_A - state[Slot.mean_A];
       const change_V = state[Slot.mean_V] > 0 ? voltage_V - state[Slot.mean_V] : 0;
       state[Slot.mean_A] += change_A / 4;

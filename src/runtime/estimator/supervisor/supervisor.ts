@@ -33,6 +33,8 @@ export const enum Watch {
   /** The last innovation, and half the mean square of its change from one plausible sample to the next. */
   innovation_V,
   scatter_V2,
+  /** The innovation without its noise: what the next update will take in. */
+  residual_V,
   /** The variance of the last measurement's innovation. */
   variance_V2,
   count,
@@ -130,6 +132,8 @@ export class Supervisor {
     if (this.isPlausible()) {
       if (state[Watch.mode] !== Mode.doubting)
         state[Watch.scatter_V2] += (square(change_V) / 2 - state[Watch.scatter_V2]) / 64;
+      state[Watch.residual_V] +=
+        ((innovation_V - state[Watch.residual_V]) * guard.dt_s) / (guard.dt_s + tuning.LASTING_S);
       if (!isFull) this.enter(Mode.tracking);
       filter.gather();
       if (this.isDue) this.measure();
@@ -174,12 +178,13 @@ export class Supervisor {
     state[Watch.variance_V2] = measurement.variance;
     if (!state[Watch.isBlind]) this.trust.review();
     state[Watch.innovation_V] -= measurement.innovation;
+    state[Watch.residual_V] -= measurement.innovation;
   }
 
   /** Either nothing more happened than the count allows for, or the charge is to be found afresh. */
   private crossHole(): number {
     const { filter } = this;
-    if (this.suspects.hasChargeMoved()) return this.restart() | Flag.reopened;
+    if (this.suspects.hasChargeMoved()) return this.reopen();
     // What was counted blind has left a lag too, which the model knows nothing of.
     if (this.guard.drawnVariance > square(tuning.OVERRUN)) return this.restart();
     filter.discard();
@@ -193,11 +198,17 @@ export class Supervisor {
     const { filter } = this;
     const silent_s = this.deadSensor.state[Fall.elapsed_s] - this.state[Watch.mode_s] - this.guard.dt_s;
     const culprit = this.suspects.blame(isFresh, !isFresh && silent_s > 0);
-    if (culprit === CHARGE) return this.restart() | Flag.reopened;
+    if (culprit === CHARGE) return this.reopen();
     if (culprit === UNSEEN) this.goBlind();
     acquire(filter);
     this.resume();
     return 0;
+  }
+
+  /** What the model remembers of the load is as stale as the charge was. */
+  private reopen(): number {
+    this.filter.forgetLoad();
+    return this.restart() | Flag.reopened;
   }
 
   private restart(): number {
@@ -209,7 +220,7 @@ export class Supervisor {
 
   private resume(): void {
     this.isDue = true;
-    this.state[Watch.innovation_V] = this.state[Watch.variance_V2] = 0;
+    this.state[Watch.innovation_V] = this.state[Watch.residual_V] = this.state[Watch.variance_V2] = 0;
     this.enter(Mode.tracking);
   }
 

@@ -15,10 +15,10 @@ import {
   SLOW,
 } from '../filter/states.js';
 import { packed } from '../kalman/kalman.js';
-import { LAG_ERROR, LOOSEST_CURVE, MISMATCH, USUAL_MISFIT } from '../tuning.js';
+import { GATE, LAG_ERROR, LOOSEST_CURVE, MISMATCH, USUAL_MISFIT } from '../tuning.js';
 
 /** The states whose priors say how good the model is. The knots are among them too. */
-const MODEL_ERRORS = [GROWTH, LOCAL_GROWTH, QUICK, SLOW, HYSTERESIS, BIAS, DETAIL, ERROR];
+const MODEL_ERRORS = [LOCAL_GROWTH, QUICK, SLOW, HYSTERESIS, BIAS, DETAIL, ERROR];
 /** The misfit is a mean over this many windows. */
 const WINDOWS = 16;
 
@@ -54,11 +54,10 @@ export class Trust {
     const { doubt } = now;
     knots.assess();
     // No one state makes a mismatch on its own.
-    const most = 4 * MISMATCH;
-    let sum = min(knots.misfit, most);
+    let sum = min(knots.misfit, GATE);
     for (let k = 0; k < MODEL_ERRORS.length; k++) {
       filter.describe(MODEL_ERRORS[k]);
-      sum += min(square((doubt * x[MODEL_ERRORS[k]]) / (process.sigma + 1e-9)), most);
+      sum += min(square((doubt * x[MODEL_ERRORS[k]]) / (process.sigma + 1e-9)), GATE);
     }
     state[Slot.misfit] += (sum / MODEL_ERRORS.length - state[Slot.misfit]) / WINDOWS;
     const excess = clamp(state[Slot.misfit] / USUAL_MISFIT - 1, 0, this.mostWidened);
@@ -69,6 +68,8 @@ export class Trust {
         filter.describe(MODEL_ERRORS[k]);
         P[packed(MODEL_ERRORS[k], MODEL_ERRORS[k])] += added * square(process.sigma / doubt);
       }
+      // These two are widened with them, but are no evidence: any battery's resistance grows.
+      P[packed(GROWTH, GROWTH)] += added * square(filter.settings.uncertainty.resistance);
       P[packed(DIFFUSION, DIFFUSION)] += added * square(LAG_ERROR);
       knots.widening = added;
       knots.widen();
