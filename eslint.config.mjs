@@ -32,10 +32,29 @@ function importRule([folder, allowed]) {
   return { files: [`${folder}/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
+/** The estimator's layers, lowest first. None imports from one above it, and the algebra knows nothing of batteries. */
+const LAYERS = {
+  kalman: '^\\.\\./(?!\\.\\./model/math)',
+  filter: '^\\.\\./(?!\\.\\./model/|kalman/|settings|tuning)',
+  supervisor: '^\\.\\./(?!\\.\\./model/|kalman/|filter/|settings|status|tuning)',
+};
+
+function layerRule([layer, regex]) {
+  const patterns = [
+    { regex, message: `The ${layer} layer may not import from there.` },
+    { regex: '^[^.]', message: 'The runtime has no dependencies.' },
+  ];
+  return {
+    files: [`src/runtime/estimator/${layer}/*.ts`],
+    rules: { 'no-restricted-imports': ['error', { patterns }] },
+  };
+}
+
 export default tseslint.config(
   { ignores: ['dist', 'out'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error', 'no-eval': 'error' } },
   Object.entries(MAY_IMPORT).map(importRule),
+  Object.entries(LAYERS).map(layerRule),
 );

@@ -1,11 +1,16 @@
 // `fit` on data that the built-in cells were not made from, and the built-in cells made again.
 import { writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import type { Cell, FittedCell } from '../src/cells/schema.js';
 import { rms } from '../src/cells/curve.js';
 import { loadCell } from '../src/index.js';
 import { fixed } from '../src/report/text.js';
 import { scratchPath } from '../targets/toolchain.js';
 import { dataFiles, driveCycle } from './data.js';
+import { CHEMISTRIES } from './families/chemistries.js';
+import { deriveFamily } from './families/derive.js';
+import { familyCell } from './families/held-out.js';
 import { BUILT_IN_FITS, fitLogs } from './fits.js';
 import { dischargeColumns, lgM50Tracks } from './measured.js';
 import type { Check, Section } from './section.js';
@@ -40,6 +45,16 @@ export async function fitting(): Promise<Section> {
   };
 }
 
+/** Between two cells' voltages along one drive. */
+function difference_mV(one: Cell, other: Cell): number {
+  const drive = driveCycle('US06', one.nominalCapacity_Ah);
+  const track = Array.from({ length: 20_000 }, (_, time_s) => {
+    return { dt_s: 1, current_A: drive(time_s), voltage_V: 0, temperature_C: 15, soc: 0.95 };
+  });
+  const [first, second] = [one, other].map((cell) => modelErrors(cell, {}, track).voltage_mV);
+  return rms(first.map((voltage_mV, i) => voltage_mV - second[i]));
+}
+
 /** The scored cells must be what `fit` makes of the training files today. */
 export async function refit(): Promise<Section> {
   const rows = [];
@@ -48,14 +63,27 @@ export async function refit(): Promise<Section> {
     const start_ms = Date.now();
     const { cell } = await fitLogs(logs(), { name });
     const taken_s = (Date.now() - start_ms) / 1000;
-    const drive = driveCycle('US06', cell.nominalCapacity_Ah);
-    const track = Array.from({ length: 20_000 }, (_, time_s) => {
-      return { dt_s: 1, current_A: drive(time_s), voltage_V: 0, temperature_C: 15, soc: 0.95 };
-    });
-    const [again, stored] = [cell, await loadCell(name)].map((one) => modelErrors(one, {}, track).voltage_mV);
-    const measured = rms(again.map((voltage_mV, i) => voltage_mV - stored[i]));
+    const measured = difference_mV(cell, await loadCell(name));
     rows.push([name, fixed(taken_s, 0), fixed(measured, 2)]);
     checks.push({ name: `${name}, against the stored cell, mV RMS`, measured, atMost: 1 });
   }
-  return { title: 'The fitted built-in cells, made again', header: ['', 'seconds', 'difference, mV'], rows, checks };
+  for (const name of Object.keys(CHEMISTRIES)) {
+    const [again, stored] = [deriveFamily(name), familyCell(name, { capacity_Ah: 1 })];
+    const measured = difference_mV(again, stored);
+    rows.push([name, '', fixed(measured, 2)]);
+    checks.push(
+      { name: `${name}, against the stored family, mV RMS`, measured, atMost: 1 },
+      {
+        name: `${name}, stored with another uncertainty`,
+        measured: Number(!isDeepStrictEqual(again.uncertainty, (stored as FittedCell).uncertainty)),
+        atMost: 0,
+      },
+    );
+  }
+  return {
+    title: 'The fitted built-in cells and the families, made again',
+    header: ['', 'seconds', 'difference, mV'],
+    rows,
+    checks,
+  };
 }

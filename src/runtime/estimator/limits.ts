@@ -1,7 +1,7 @@
 import { clamp, isBetween, max, min, square, ZERO_CELSIUS_K } from '../model/math.js';
-import type { Filter } from './filter/filter.js';
 import { Reported, type Belief } from './filter/belief.js';
 import { History, Signal } from './filter/conditions.js';
+import type { Filter } from './filter/filter.js';
 import { GROWTH, LOCAL_GROWTH } from './filter/states.js';
 import { Held, type Guard } from './supervisor/guard.js';
 import { Mode, Watch, type Supervisor } from './supervisor/supervisor.js';
@@ -132,12 +132,11 @@ export class LimitSolver {
     const limit_V = isCharge ? settings.ratings.maxVoltage_V : settings.ratings.minVoltage_V;
 
     // Outliers in a row may be right, so the limit that they speak against heeds them.
-    const doubted =
-      watch[Watch.mode] === Mode.doubting && watch[Watch.mode_s] > 0 && sign * watch[Watch.innovation_V] < 0
-        ? watch[Watch.innovation_V] / (0.7 * filter.now.history[History.slope_V] + 0.05)
-        : 0;
-    const soc = clamp(place + doubted + (isCharge ? this.highestShift : this.lowestShift), -1, 2);
-    const surfaceSoc = (port.soc = soc);
+    const { history } = filter.now;
+    const isDoubted = watch[Watch.mode] === Mode.doubting && watch[Watch.mode_s] > 0;
+    const doubted_V = isDoubted ? sign * min(sign * watch[Watch.innovation_V], 0) : 0;
+    const doubted = doubted_V / (0.7 * max(history[History.slope_V], 0) + 0.05);
+    const soc = (port.soc = clamp(place + doubted + (isCharge ? this.highestShift : this.lowestShift), -1, 2));
     port.current_A = sign * 1e-9;
     model.evaluate();
     const surfaceMargin = SURFACE_MARGIN + ROOM_KEPT * max(port.surfaceRoom, 0);
@@ -146,7 +145,7 @@ export class LimitSolver {
     const socSigma = this.belief.state[Reported.socSigma];
     const room = 0.8 * min(isCharge ? 1 - soc : soc, port.surfaceRoom);
     const shift = (port.socSpan = -sign * clamp(room, 1e-9, socSigma * min(CAUTION + 15 * socSigma, 2.5)));
-    const startSoc = surfaceSoc + shift;
+    const startSoc = soc + shift;
     model.differentiate();
     const { slope_V } = port;
     // The filter takes in a window of samples at a time. Until it does, the limit that they speak against heeds them.
@@ -154,7 +153,7 @@ export class LimitSolver {
     const offset_V = error_V + residual_V - shift * slope_V + (isCharge ? this.highestMiss_V : this.lowestMiss_V);
     const voltageMargin_V = SOC_JITTER * max(slope_V - STEEP_V, 0);
     // A long charge, or a long and heavy discharge, leaves the anode uneven, which a lumped model cannot show.
-    const mean_A = filter.now.history[History.slow_A];
+    const mean_A = history[History.slow_A];
     const anodeMargin_V =
       PLATING_MARGIN_V + max(max(-mean_A, 0.6 * mean_A - 0.3 * settings.oneC_A), 0) * port.uneven_ohm;
     const growth = max(max(presentGrowth, x[GROWTH]), 0) + this.addedGrowth;

@@ -65,6 +65,8 @@ export const STEP_ERROR = 0.3;
 export const SKEW = 1.3;
 /** Squared correlation: when the voltage follows the current less than this, the current's changes are noise. */
 export const COHERENT = 0.5;
+/** Share of the load: a current with more noise than this teaches little of resistance. */
+export const CLEAR = 0.05;
 
 // Hypotheses
 
@@ -76,6 +78,8 @@ export const SMALL_OFFSET = 0.1;
 /** Odds that a start under load, or at rest, follows a load like the one that comes after it. */
 export const BUSY_ODDS = 7;
 export const IDLE_ODDS = 0.1;
+/** Seconds: the load over this time after a start stands in for the load before it. */
+export const START_S = 600;
 /** Shares: the deviation of the lag that such a load left, and of a 1C lag after a rest. */
 export const INHERITED_ERROR = 0.12;
 export const IDLE_LAG = 0.05;

@@ -51,6 +51,8 @@ export class Filter implements Curve {
   added_V = 0;
   /** Input of `gather`: the variance of the sample's own error. */
   noise_V2 = 0;
+  /** Input of `weigh`, from 0 to 1: a current that is mostly ripple, or is itself inferred, shows no resistance. */
+  clarity = 0.5;
   /** Input: the SoC as reported, at which the model reads its tables. */
   soc = 0.5;
   /** See Curve. */
@@ -200,8 +202,8 @@ export class Filter implements Curve {
       outer[i] = effect === Effect.voltage || effect === Effect.current ? mean : 0;
     }
     knots.sense(inner);
-    // A current that is itself inferred from the voltage shows no resistance.
-    if (this.now.history[History.unseen_A] > 0) outer[GROWTH] = outer[LOCAL_GROWTH] = 0;
+    outer[GROWTH] *= this.clarity;
+    outer[LOCAL_GROWTH] *= this.clarity;
     const independent = clamp(window[Window.covered_s] / NOISE_MEMORY_S, 1, samples);
     measurement.innovation = window[Window.innovation_V] / samples;
     measurement.noise = window[Window.noise_V2] / samples / independent;
@@ -241,13 +243,13 @@ export class Filter implements Curve {
     this.settle();
   }
 
-  /** The line knows no ends, so the place is brought back to the curve, with all that is correlated with it. */
+  /** The line knows no ends, so the place is brought back to the curve, with all that is correlated with it. Leaves its move in `shift`. */
   private keepOnCurve(): void {
     const { kalman, knots, row } = this;
     const before = knots.place;
     this.place();
     const excess = knots.place - clamp(knots.place, -OVERRUN, 1 + OVERRUN);
-    knots.place = before;
+    this.shift = knots.place - excess - before;
     if (excess === 0) return;
     kalman.project(this.measurement.inner, row);
     kalman.meanStep = -excess / (kalman.variance + 1e-12);
@@ -255,13 +257,14 @@ export class Filter implements Curve {
     kalman.move(row);
   }
 
-  /** After an update that only found out where the battery is: no charge moved, so it says nothing of the capacity. */
+  /**
+   * The place has been corrected by `shift`, in finding out where the battery is. No charge moved with it, so the
+   * charge's doubt is made to follow the capacity's as it would have at the new place.
+   */
   rebase(): void {
-    const { knots, row, kalman } = this;
-    const before = knots.place;
-    this.place();
-    for (let i = 0; i < STATE_COUNT; i++) row[i] = i === CAPACITY ? clamp(knots.place, 0, 1) - clamp(before, 0, 1) : 0;
-    kalman.shear(CHARGE, row);
+    const { row } = this;
+    for (let i = 0; i < STATE_COUNT; i++) row[i] = i === CAPACITY ? clamp(this.shift, -1, 1) : 0;
+    this.kalman.shear(CHARGE, row);
   }
 
   /** Ends any update: starts a new window, and keeps the states possible. */

@@ -32,8 +32,14 @@ export class FullCharge {
 
   /** Measures the charge as full, unless the filter has it so already. Returns whether it did. */
   anchor(): boolean {
-    const { kalman } = this.filter;
+    const { kalman, sample, settings } = this.filter;
     const P = kalman.covariance;
+    if (kalman.mean[CHARGE] > 1 + FULL_SIGMA && abs(sample.steady_A) <= settings.nothing_A) {
+      // However much went in, a battery at rest is no more than full.
+      kalman.least = kalman.most = 1;
+      kalman.confine(CHARGE);
+      return true;
+    }
     const miss = 1 - FULL_SIGMA - kalman.mean[CHARGE];
     if (miss < FULL_SIGMA && P[0] < square(2 * FULL_SIGMA)) return false;
     // What no state can explain was a fault of the count.
@@ -45,14 +51,16 @@ export class FullCharge {
   }
 
   /**
-   * A full LFP cell relaxes to just above its plateau, and most cells found resting there were charged to the top.
+   * A full cell relaxes, LFP to just above its plateau, and most cells found resting that high were charged to the top.
    * If the voltage at a start leaves that open, the estimate goes to full, and the band stays as wide as it is.
    */
   presume(): void {
-    const { kalman, sample, settings, measurement } = this.filter;
+    const { kalman, sample, settings } = this.filter;
     const isResting = abs(sample.steady_A) < settings.quiet_A;
-    if (!isResting || sample.voltage_V < this.rested_V || measurement.shiftVariance < square(0.05)) return;
-    kalman.least = kalman.most = 1 - FULL_SIGMA;
+    const isOpen = square(1 - kalman.mean[CHARGE]) < (GATE / 4) * kalman.covariance[0];
+    if (!isResting || sample.voltage_V < this.rested_V || !isOpen) return;
+    kalman.least = 1 - FULL_SIGMA;
+    kalman.most = 1;
     kalman.confine(CHARGE);
   }
 }

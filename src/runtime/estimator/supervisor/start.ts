@@ -6,6 +6,7 @@ import { type Filter } from '../filter/filter.js';
 import { CHARGE, ERROR, FIRST_BRANCH, INHERITED } from '../filter/states.js';
 import { packed } from '../kalman/kalman.js';
 import * as tuning from '../tuning.js';
+import type { Suspects } from './suspects.js';
 
 const LOOKS = 2;
 
@@ -15,6 +16,8 @@ export function acquire(filter: Filter): void {
   filter.weighAlone();
   // The knots that matter are those at the place found.
   const found = knots.place + measurement.shift;
+  filter.shift = measurement.shift;
+  filter.rebase();
   knots.place = found;
   knots.invert();
   knots.locate();
@@ -35,15 +38,15 @@ export function acquire(filter: Filter): void {
 }
 
 /** A guess is dropped if the voltage rules it out, or says so much more that the guess could only bias it. */
-export function questionGuess(filter: Filter): void {
+export function questionGuess(filter: Filter, suspects: Suspects): void {
   const { measurement, settings, port } = filter;
   const P = filter.kalman.covariance;
   const lagVariance = square(min(settings.oneC_A * port.lag_per_A, tuning.GUESS_SIGMA));
   P[packed(INHERITED, INHERITED)] = lagVariance;
   filter.weighAlone();
   const voltageVariance = measurement.priorVariance - P[0] - lagVariance + measurement.shiftVariance;
-  if (measurement.surprise > tuning.GATE || P[0] > tuning.GATE * max(voltageVariance, square(tuning.OVERRUN)))
-    P[0] += 1;
+  if (P[0] > tuning.GATE * max(voltageVariance, square(tuning.OVERRUN))) P[0] += 1;
+  else suspects.hasChargeMoved();
 }
 
 /** Acquires the charge, allowing for whatever load came before. */
@@ -80,8 +83,8 @@ export function begin(filter: Filter, { start }: Belief): void {
 /** The load of the first minutes stands in for the load before them. */
 export function followStart(filter: Filter, { start }: Belief): void {
   const { dt_s, held_A } = filter.sample;
-  const age_s = (start[Start.age_s] = min(start[Start.age_s] + dt_s, tuning.SLOW_S));
-  if (age_s >= tuning.SLOW_S) return;
+  const age_s = (start[Start.age_s] = min(start[Start.age_s] + dt_s, tuning.START_S));
+  if (age_s >= tuning.START_S) return;
   start[Start.lag_per_A] = filter.port.lag_per_A;
   start[Start.load_A] += ((held_A - start[Start.load_A]) * dt_s) / (age_s + tuning.LASTING_S);
 }

@@ -3,7 +3,7 @@ import { abs, max, min, square, zeros } from '../../model/math.js';
 import { Start, type Belief } from '../filter/belief.js';
 import { History, Since } from '../filter/conditions.js';
 import type { Filter } from '../filter/filter.js';
-import { CHARGE, UNSEEN } from '../filter/states.js';
+import { CHARGE, GROWTH, OFFSET, UNSEEN } from '../filter/states.js';
 import { Flag } from '../status.js';
 import * as tuning from '../tuning.js';
 import { DeadSensor, Fall } from './dead-sensor.js';
@@ -114,7 +114,7 @@ export class Supervisor {
     if (this.deadSensor.watch(this.isUnread) && !isAfterHole) this.goBlind();
     this.weighNoise();
     if (state[Watch.mode] === Mode.starting) {
-      questionGuess(filter);
+      questionGuess(filter, this.suspects);
       return this.restart();
     }
     const isFull = this.fullCharge.isSeen();
@@ -149,10 +149,13 @@ export class Supervisor {
     const { filter, guard } = this;
     const { port, now, settings } = filter;
     const step_A = this.state[Watch.mode] === Mode.starting ? guard.current_A : guard.change_A;
+    const clear_A2 = square(tuning.CLEAR * now.load_A) + 1e-12;
+    filter.clarity = now.history[History.unseen_A] > 0 ? 0 : clear_A2 / (clear_A2 + guard.ripple.ignored_A2);
     filter.noise_V2 =
       square(settings.voltageSigma_V) +
       (square(port.fastError_ohm) * (square(now.current_A) + square(now.load_A))) / 2 +
       (square(tuning.STEP_ERROR) + guard.blur) * square(port.resistance_ohm * now.scale * step_A) +
+      square(port.resistance_ohm * now.scale) * guard.ripple.ignored_A2 +
       this.state[Watch.scatter_V2];
   }
 
@@ -200,6 +203,8 @@ export class Supervisor {
     const culprit = this.suspects.blame(isFresh, !isFresh && silent_s > 0);
     if (culprit === CHARGE) return this.reopen();
     if (culprit === UNSEEN) this.goBlind();
+    // A drop that the model lacked will have been taken for an offset of the current.
+    if (culprit === GROWTH) filter.reset(OFFSET);
     acquire(filter);
     this.resume();
     return 0;

@@ -17,7 +17,7 @@ import {
 import { packed } from '../kalman/kalman.js';
 import { GATE, LAG_ERROR, LOOSEST_CURVE, MISMATCH, USUAL_MISFIT } from '../tuning.js';
 
-/** The states whose priors say how good the model is. The knots are among them too. */
+/** The states whose priors say how good the model is. The knots and the resistance, as a ratio, are judged with them. */
 const MODEL_ERRORS = [LOCAL_GROWTH, QUICK, SLOW, HYSTERESIS, BIAS, DETAIL, ERROR];
 /** The misfit is a mean over this many windows. */
 const WINDOWS = 16;
@@ -52,9 +52,10 @@ export class Trust {
     const { mean: x, covariance: P } = kalman;
     const { history } = now;
     const { doubt } = now;
+    const { resistance } = filter.settings.uncertainty;
     knots.assess();
     // No one state makes a mismatch on its own.
-    let sum = min(knots.misfit, GATE);
+    let sum = min(knots.misfit, GATE) + min(square(Math.log(1 + x[GROWTH]) / (resistance + 1e-9)), GATE);
     for (let k = 0; k < MODEL_ERRORS.length; k++) {
       filter.describe(MODEL_ERRORS[k]);
       sum += min(square((doubt * x[MODEL_ERRORS[k]]) / (process.sigma + 1e-9)), GATE);
@@ -68,8 +69,7 @@ export class Trust {
         filter.describe(MODEL_ERRORS[k]);
         P[packed(MODEL_ERRORS[k], MODEL_ERRORS[k])] += added * square(process.sigma / doubt);
       }
-      // These two are widened with them, but are no evidence: any battery's resistance grows.
-      P[packed(GROWTH, GROWTH)] += added * square(filter.settings.uncertainty.resistance);
+      P[packed(GROWTH, GROWTH)] += added * square(resistance);
       P[packed(DIFFUSION, DIFFUSION)] += added * square(LAG_ERROR);
       knots.widening = added;
       knots.widen();
