@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { Episodes } from '../../dist/src/replay/episodes.js';
 import { Status } from '../../dist/src/runtime/index.js';
+import { M50, steps } from '../support/cells.js';
 import { DRIVE, replayer } from './support.js';
 
 const { play } = replayer();
@@ -24,7 +25,13 @@ test('a count far off draws a warning; the right one draws none, and is said to 
 });
 
 test('a log of a larger cell draws a warning', async () => {
-  expect(await said(changed((r) => ({ current_A: 1.7 * r.current_A })))).toMatch(/capacity comes out at 1\d\d %/);
+  expect(await said(changed((r) => ({ current_A: 1.7 * r.current_A })))).toMatch(/do not trust/);
+});
+
+test('one that spans most of its range says how much larger', async () => {
+  const track = steps(M50, { soc: 1 }, [60, 0], [3200, 5]);
+  const log = track.map(({ current_A, voltage_V }, time_s) => ({ time_s, current_A: 1.4 * current_A, voltage_V }));
+  expect(await said(log)).toMatch(/capacity comes out at 1[2-5]\d %/);
 });
 
 test('a noisy voltage draws a warning, and a few glitches do not', async () => {

@@ -6,7 +6,7 @@ import { History, OLDEST } from './filter/conditions.js';
 import { CAPACITY, CHARGE, DETAIL, ERROR, GROWTH, OFFSET } from './filter/states.js';
 import { packed } from './kalman/kalman.js';
 import { Mode, Watch } from './supervisor/supervisor.js';
-import { LEARNED_RESISTANCE, START_S } from './tuning.js';
+import { LEARNED_RESISTANCE, SLOW_S } from './tuning.js';
 
 /** Where SG1 kept what is still wanted. The model's states and a pack's follow, and are laid out as they were. */
 export const enum Old {
@@ -45,7 +45,7 @@ export function migrate(estimator: Estimator, old: number[]): void {
   history[History.meanSquare_A2] = old[Old.meanSquare_A2];
   history[History.slope_V] = old[Old.slope_V];
   history[History.age] = OLDEST;
-  belief.start[Start.age_s] = START_S;
+  belief.start[Start.age_s] = SLOW_S;
   supervisor.state[Watch.mode] = old[Old.isReady] ? Mode.tracking : Mode.starting;
   supervisor.state[Watch.unchecked_s] = old[Old.unchecked_s];
 

@@ -14,7 +14,7 @@ export const WARP_LENGTH = 0.6;
 /** Share of the polarisation's deviation: that of the prompt resistance from one SoC or temperature to the next. */
 export const LOCAL_SHARE = 0.25;
 /** Share of the surface's lag: its deviation, for each time over that the model's errors have been widened. */
-export const LAG_ERROR = 0.15;
+export const LAG_ERROR = 0.12;
 
 // Process noise
 
@@ -40,7 +40,7 @@ export const ERROR_MEMORY_S = 3600;
 
 // Sensitivities
 
-/** Seconds: the lags of the polarisation that the model may lack. The second is the memory of the load too. */
+/** Seconds: the lags of the polarisation that the model may lack. The second is also the load's memory, and the length of a start. */
 export const QUICK_S = 40;
 export const SLOW_S = 600;
 /** Travel: from the middle to a branch, for the hysteresis that the model may lack. */
@@ -78,12 +78,10 @@ export const SMALL_OFFSET = 0.1;
 /** Odds that a start under load, or at rest, follows a load like the one that comes after it. */
 export const BUSY_ODDS = 7;
 export const IDLE_ODDS = 0.1;
-/** Seconds: the load over this time after a start stands in for the load before it. */
-export const START_S = 600;
 /** Shares: the deviation of the lag that such a load left, and of a 1C lag after a rest. */
 export const INHERITED_ERROR = 0.12;
 export const IDLE_LAG = 0.05;
-/** Rate in C: a start under load may have the polarisation of this much current, unknown to the model. */
+/** Rate in C: a start under load may have the polarisation of this much current, unknown to the model; a third in a pause. */
 export const START_C = 0.35;
 
 // The supervisor

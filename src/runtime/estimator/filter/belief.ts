@@ -60,10 +60,13 @@ export class Belief {
       x[i] = kalman.mean[KEPT[i]];
       for (let j = 0; j <= i; j++) P[packed(i, j)] = kalman.covariance[entry(KEPT[i], KEPT[j])];
     }
+    const unassumed = x[Kept.charge];
     this.inherit();
+    // Three deviations reach to where the filter is with no assumption about the load before the start.
+    const assumed = square((x[Kept.charge] - unassumed) / 3);
     const wideDepth = (1 - x[Kept.charge]) / (1 + x[Kept.capacity]);
     const wideCapacity = x[Kept.capacity];
-    const chargeVariance = P[packed(Kept.charge, Kept.charge)];
+    const chargeVariance = P[packed(Kept.charge, Kept.charge)] + assumed;
     const covariance = P[packed(Kept.capacity, Kept.charge)];
     const capacityVariance = P[packed(Kept.capacity, Kept.capacity)];
 

@@ -59,7 +59,7 @@ export function begin(filter: Filter, { start }: Belief): void {
   filter.reset(FIRST_BRANCH);
   filter.reset(ERROR);
   P[packed(ERROR, ERROR)] += square(
-    tuning.START_C * (isBusy ? 1 : tuning.IDLE_LAG) * settings.oneC_A * port.resistance_ohm,
+    (isBusy ? tuning.START_C : tuning.START_C / 3) * settings.oneC_A * port.resistance_ohm,
   );
 
   // The model's tables are read at the SoC found, which moves what is found: so it looks again.
@@ -83,8 +83,8 @@ export function begin(filter: Filter, { start }: Belief): void {
 /** The load of the first minutes stands in for the load before them. */
 export function followStart(filter: Filter, { start }: Belief): void {
   const { dt_s, held_A } = filter.sample;
-  const age_s = (start[Start.age_s] = min(start[Start.age_s] + dt_s, tuning.START_S));
-  if (age_s >= tuning.START_S) return;
+  const age_s = (start[Start.age_s] = min(start[Start.age_s] + dt_s, tuning.SLOW_S));
+  if (age_s >= tuning.SLOW_S) return;
   start[Start.lag_per_A] = filter.port.lag_per_A;
   start[Start.load_A] += ((held_A - start[Start.load_A]) * dt_s) / (age_s + tuning.LASTING_S);
 }

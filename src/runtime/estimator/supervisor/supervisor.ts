@@ -177,9 +177,10 @@ export class Supervisor {
     const { measurement } = filter;
     filter.weigh();
     filter.update();
-    if (this.belief.start[Start.age_s] < tuning.SLOW_S) filter.rebase();
     state[Watch.variance_V2] = measurement.variance;
-    if (!state[Watch.isBlind]) this.trust.review();
+    // The misses of a start, or of a dead sensor, are no fault of the model.
+    if (this.belief.start[Start.age_s] < tuning.SLOW_S) filter.rebase();
+    else if (!state[Watch.isBlind]) this.trust.review();
     state[Watch.innovation_V] -= measurement.innovation;
     state[Watch.residual_V] -= measurement.innovation;
   }
