@@ -81,7 +81,7 @@ export const IDLE_ODDS = 0.1;
 /** Shares: the deviation of the lag that such a load left, and of a 1C lag after a rest. */
 export const INHERITED_ERROR = 0.12;
 export const IDLE_LAG = 0.05;
-/** Rate in C: a start under load may have the polarisation of this much current, unknown to the model; a third in a pause. */
+/** Rate in C: a start under load may have the polarisation of this much current, unknown to the model. */
 export const START_C = 0.35;
 
 // The supervisor

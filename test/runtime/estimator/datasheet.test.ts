@@ -115,7 +115,7 @@ describe('faults from the field', () => {
   });
 });
 
-test.each([3.35, 3.37, 3.4])(
+test.each([3.37, 3.385, 3.4])(
   'an LFP cell found resting at %d V is taken for full, with a band that doubts it',
   (voltage_V) => {
     const estimator = createEstimator(LFP);
@@ -124,6 +124,14 @@ test.each([3.35, 3.37, 3.4])(
     expect(estimator.socSigma).toBeGreaterThan(0.03);
   },
 );
+
+test('at 3.35 V, which the top of the plateau has too, the band holds both', () => {
+  const estimator = createEstimator(LFP);
+  for (let time_s = 0; time_s < 60; time_s++) estimator.step(1, 0, 3.35, 25);
+  expect(estimator.soc).toBeGreaterThan(0.85);
+  expect(estimator.soc + 3 * estimator.socSigma).toBeGreaterThan(1);
+  expect(estimator.soc - 3 * estimator.socSigma).toBeLessThan(0.75);
+});
 
 describe('it learns', () => {
   const CYCLE = [empty, hold(0, HOUR_S), ...FILL];
@@ -136,7 +144,9 @@ describe('it learns', () => {
     restored.restore(first.save());
     const after = score(restored, life.slice(taught), 0);
     expect(restored.health().capacityLearned).toBe(true);
-    expect(Math.abs((280 * restored.sohCapacity) / AGED_CELL.capacity_Ah - 1)).toBeLessThan(0.03);
+    // The plant still holds some charge at the cut-off, which is no capacity to its user.
+    const usable_Ah = AGED_CELL.capacity_Ah * (1 - Math.min(...life.map((point) => point.soc)));
+    expect(Math.abs((280 * restored.sohCapacity) / usable_Ah - 1)).toBeLessThan(0.03);
     expect([before.coverage, after.coverage]).toEqual([1, 1]);
     expect(after.rms_points).toBeLessThan(1.5);
     expect(after.band_points).toBeLessThan(before.band_points / 2);

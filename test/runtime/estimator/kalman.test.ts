@@ -120,8 +120,9 @@ describe('a bent measurement', () => {
   test('on a plateau that ends at the mean leaves half of a Gaussian', () => {
     const { kalman, measurement } = measure((s) => Math.max(0, 50 * s), 0);
     measurement.updateExactly();
-    expect(Math.abs(kalman.mean[0] + Math.sqrt(2 / Math.PI))).toBeLessThan(0.03);
-    expect(Math.abs(kalman.covariance[0] - (1 - 2 / Math.PI))).toBeLessThan(0.03);
+    // The strides on the plateau are a deviation long.
+    expect(kalman.mean[0]).toBeCloseTo(-Math.sqrt(2 / Math.PI), 1);
+    expect(kalman.covariance[0]).toBeCloseTo(1 - 2 / Math.PI, 1);
   });
 
   test('that no value of the state explains is a surprise, however the curve bends', () => {

@@ -34,14 +34,14 @@ export class FullCharge {
   anchor(): boolean {
     const { kalman, sample, settings } = this.filter;
     const P = kalman.covariance;
-    if (kalman.mean[CHARGE] > 1 + FULL_SIGMA && abs(sample.steady_A) <= settings.nothing_A) {
-      // However much went in, a battery at rest is no more than full.
+    // However much went in, a battery at rest is no more than full.
+    const isOver = kalman.mean[CHARGE] > 1 + FULL_SIGMA && abs(sample.steady_A) <= settings.nothing_A;
+    if (isOver) {
       kalman.least = kalman.most = 1;
       kalman.confine(CHARGE);
-      return true;
     }
     const miss = 1 - FULL_SIGMA - kalman.mean[CHARGE];
-    if (miss < FULL_SIGMA && P[0] < square(2 * FULL_SIGMA)) return false;
+    if (miss < FULL_SIGMA && P[0] < square(2 * FULL_SIGMA)) return isOver;
     // What no state can explain was a fault of the count.
     if (square(miss) > (GATE / 3) * P[0]) P[0] += square(miss);
     kalman.innovation = miss;
@@ -52,7 +52,8 @@ export class FullCharge {
 
   /**
    * A full cell relaxes, LFP to just above its plateau, and most cells found resting that high were charged to the top.
-   * If the voltage at a start leaves that open, the estimate goes to full, and the band stays as wide as it is.
+   * If the voltage at a start leaves that open, the estimate goes to full, and the band stays as wide as it is
+   * unless the voltage is still a full one.
    */
   presume(): void {
     const { kalman, sample, settings } = this.filter;
@@ -62,5 +63,6 @@ export class FullCharge {
     kalman.least = 1 - FULL_SIGMA;
     kalman.most = 1;
     kalman.confine(CHARGE);
+    if (this.isSeen()) this.anchor();
   }
 }

@@ -58,9 +58,8 @@ export function begin(filter: Filter, { start }: Belief): void {
   filter.reset(INHERITED);
   filter.reset(FIRST_BRANCH);
   filter.reset(ERROR);
-  P[packed(ERROR, ERROR)] += square(
-    (isBusy ? tuning.START_C : tuning.START_C / 3) * settings.oneC_A * port.resistance_ohm,
-  );
+  const unknown_A = isBusy ? tuning.START_C * settings.oneC_A : settings.quiet_A;
+  P[packed(ERROR, ERROR)] += square(unknown_A * port.resistance_ohm);
 
   // The model's tables are read at the SoC found, which moves what is found: so it looks again.
   for (let look = 0; look < LOOKS; look++) {

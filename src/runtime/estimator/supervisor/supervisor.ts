@@ -188,7 +188,7 @@ export class Supervisor {
   /** Either nothing more happened than the count allows for, or the charge is to be found afresh. */
   private crossHole(): number {
     const { filter } = this;
-    if (this.suspects.hasChargeMoved()) return this.reopen();
+    if (this.suspects.hasChargeMoved()) return this.restart() | Flag.reopened;
     // What was counted blind has left a lag too, which the model knows nothing of.
     if (this.guard.drawnVariance > square(tuning.OVERRUN)) return this.restart();
     filter.discard();
@@ -202,7 +202,7 @@ export class Supervisor {
     const { filter } = this;
     const silent_s = this.deadSensor.state[Fall.elapsed_s] - this.state[Watch.mode_s] - this.guard.dt_s;
     const culprit = this.suspects.blame(isFresh, !isFresh && silent_s > 0);
-    if (culprit === CHARGE) return this.reopen();
+    if (culprit === CHARGE) return this.restart() | Flag.reopened;
     if (culprit === UNSEEN) this.goBlind();
     // A drop that the model lacked will have been taken for an offset of the current.
     if (culprit === GROWTH) filter.reset(OFFSET);
@@ -212,12 +212,8 @@ export class Supervisor {
   }
 
   /** What the model remembers of the load is as stale as the charge was. */
-  private reopen(): number {
-    this.filter.forgetLoad();
-    return this.restart() | Flag.reopened;
-  }
-
   private restart(): number {
+    this.filter.forgetLoad();
     begin(this.filter, this.belief);
     this.fullCharge.presume();
     this.resume();
