@@ -73,6 +73,8 @@
 
   var plugin = {};
   loadPlugin(plugin);
+  // As `require` does, keep what the module exports and not the code that ran once to make it.
+  global.loadPlugin = undefined;
   for (var line; (line = readLine()) !== null;) {
     var step = JSON.parse(line);
     now_s = step.time_s;
