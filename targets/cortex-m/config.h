@@ -15,7 +15,7 @@
 #undef DUK_USE_STRTAB_MAXSIZE
 #define DUK_USE_STRTAB_MAXSIZE 512
 
-/* In 256 KB, no count or length needs more than 16 bits. */
+/* In 384 KB, no count or length needs more than 16 bits. */
 #undef DUK_USE_REFCOUNT32
 #define DUK_USE_REFCOUNT16
 #define DUK_USE_STRHASH16

@@ -109,9 +109,9 @@ function coreKind(model: ModelSpec): ModelSpec['kind'] {
 export function memoryAdvice({ cell, pack }: Battery): string {
   const cause = LARGE_MODELS[coreKind(cell.model)] ?? (pack && 'A pack of this many cells');
   return (
-    `${cause ?? 'This model'} needs more RAM than the firmware has, which is 256 KB as supplied. ` +
+    `${cause ?? 'This model'} needs more RAM than the firmware has, which is 384 KB as supplied. ` +
     `For a larger board, raise RAM in ${own('cortex-m/memory.ld')}. ` +
-    'In 256 KB, a family or a cell such as lg-m50 fits with the default model.'
+    'In 384 KB, a family or a cell such as lg-m50 fits with the default model.'
   );
 }
 

@@ -1,8 +1,8 @@
-/* The link fails if the firmware outgrows 256 KB of flash or 256 KB of RAM. The script is flashed after it. */
+/* The link fails if the firmware outgrows 256 KB of flash or 384 KB of RAM. The script is flashed after it. */
 MEMORY {
   FLASH (rx)  : ORIGIN = 0x00000000, LENGTH = 256K
   SCRIPT (r)  : ORIGIN = 0x00040000, LENGTH = 256K
-  RAM (rwx)   : ORIGIN = 0x20000000, LENGTH = 256K
+  RAM (rwx)   : ORIGIN = 0x20000000, LENGTH = 384K
 }
 
 STACK_SIZE = 10K;

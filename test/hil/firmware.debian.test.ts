@@ -14,13 +14,13 @@ const bundle = (out, ...flags) => run(['bundle', '--cell', 'lg-m50', '--target',
 let firmware;
 beforeAll(async () => void (firmware = await buildFirmware()), 900_000);
 
-test('the firmware fits 256 KB of flash, and its stack and heap lie within 256 KB of RAM', () => {
+test('the firmware fits 256 KB of flash, and its stack and heap lie within 384 KB of RAM', () => {
   const tool = (name) => execFileSync(`arm-none-eabi-${name}`, [firmware], { encoding: 'utf8' });
   const [code_B, data_B] = tool('size').match(/\d+/g).map(Number);
   const offset_B = (symbol) => parseInt(tool('nm').match(new RegExp(`(\\w+) . ${symbol}\n`))[1], 16) - 0x20000000;
   expect(code_B + data_B).toBeLessThanOrEqual(256 * 1024);
   expect(offset_B('stack_top')).toBeGreaterThan(0);
-  expect(offset_B('heap_end')).toBeLessThanOrEqual(256 * 1024);
+  expect(offset_B('heap_end')).toBeLessThanOrEqual(384 * 1024);
 });
 
 test('a bundled image, flashed and reached through a serial line, gives what Node gives', async () => {
@@ -43,7 +43,7 @@ test.each([['lfp', '--capacity', '280', '--series', '16'], ['a123-lfp'], ['lg-m5
 });
 
 test('a pack that does not fit is named as the cause', () => {
-  expect(bundle('pack.bin', '--series', '512').stderr).toMatch(/A pack of this many cells needs more RAM.*256 KB/);
+  expect(bundle('pack.bin', '--series', '512').stderr).toMatch(/A pack of this many cells needs more RAM.*384 KB/);
 });
 
 test('a script too large for the RAM is refused by bundle, and named as the cause by the bench', async () => {
