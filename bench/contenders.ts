@@ -10,9 +10,14 @@ import { packagePath } from '../src/files/package.js';
 import { bundleEs5 } from '../targets/es5/bundle.js';
 import type { Circuit, Noise } from './baselines/circuit.js';
 import type { Engine } from './engines.js';
+import { workload } from './workload.js';
 
 /** Source that defines `create()`, which returns something with `step`. */
-export type Contender = (engine: Engine) => Promise<string>;
+export interface Contender {
+  (engine: Engine): Promise<string>;
+  /** Its own samples, if those of the LG M50 would be faults to it. */
+  samples?: number[];
+}
 
 export const NOISE: Noise = { soc: 1e-10, pair_V2: 1e-7, voltage_V2: 1e-4 };
 
@@ -61,15 +66,25 @@ export function baseline(module: string, name: string, pairs = 2): Contender {
 }
 
 /** The library on Node, and the bundle elsewhere. */
-export function estimator(options: BatteryOptions = {}, ratings = {}, cell = 'lg-m50'): Contender {
+export function estimator(
+  options: BatteryOptions = {},
+  ratings = {},
+  cell = 'lg-m50',
+  capacity_Ah?: number,
+): Contender {
   return async (engine) => {
-    const battery = reduceBattery(await loadCell(cell), options);
+    const battery = reduceBattery(await loadCell(cell, { capacity_Ah }), options);
     const settings = JSON.stringify({ soc: 0.6, ...ratings });
     if (engine !== 'node')
       return `${await bundleEs5(battery)}function create() { return shellgauge.createEstimator(${settings}); }`;
     return `${await imported(engine, 'src/runtime/index.js', 'createGauge')}
       function create() { return createGauge(${JSON.stringify(battery)}, ${settings}); }`;
   };
+}
+
+/** A family's estimator, with the workload as that cell answers it. */
+export async function family(name: string, capacity_Ah: number): Promise<Contender> {
+  return Object.assign(estimator({}, {}, name, capacity_Ah), { samples: await workload(name, capacity_Ah) });
 }
 
 /** A model with no filter, on Node. */

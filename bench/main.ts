@@ -5,7 +5,7 @@ import { reduceBattery } from '../src/cells/reduce/index.js';
 import { InputError } from '../src/files/errors.js';
 import { renderTable } from '../src/report/text.js';
 import { bundleEs5 } from '../targets/es5/bundle.js';
-import { baseline, estimator, modelAlone, type Contender } from './contenders.js';
+import { baseline, estimator, family, modelAlone, type Contender } from './contenders.js';
 import type { Engine } from './engines.js';
 import { helpOverBareNode_ms, plantSpeed, replaySpeed } from './host.js';
 import { allocations, cost, garbage, heap } from './measure.js';
@@ -40,6 +40,7 @@ async function engines(): Promise<void> {
     ['lumped 3RC', estimator(), ENGINES, true],
     ['lumped 3RC, ratings at 10C', estimator({}, TEN_C), ENGINES, true],
     ['lumped shell, 5 layers', estimator({ model: 'shell', order: 5 }), ENGINES, true],
+    ['family lfp, 280 Ah', await family('lfp', 280), ENGINES, true],
     // Its script does not fit in the firmware's RAM.
     ['4 zones', estimator({ zones: 4 }), ['node', 'duktape'], true],
     ['2RC EKF, unrolled by hand', baseline('unrolled', 'UnrolledFilter'), ENGINES, false],

@@ -13,13 +13,13 @@ export interface Cost {
 const REPEAT_NS = 1e8;
 
 /** Source that defines `run(contender, passes, withLimits)`. A pack is given each cell's voltage too. */
-async function loop(series: number): Promise<string> {
+async function loop(series: number, samples?: number[]): Promise<string> {
   const cells = series > 1 ? `for (var c = 0; c < ${series}; c++) cells[c] = rows[i + 2] + 0.001 * (c % 7);` : '';
   return `
     var ROWS = new Float64Array(${4 * SAMPLES}), CELLS = new Float64Array(${series});
     (function (text) {
       for (var n = 0, from = 0, to; (to = text.indexOf(',', from)) > 0; from = to + 1) ROWS[n++] = Number(text.slice(from, to));
-    })('${(await workload()).join()},');
+    })('${(samples ?? (await workload())).join()},');
     function run(contender, passes, withLimits) {
       for (var rows = ROWS, cells = CELLS; passes > 0; passes--) {
         for (var i = 0; i < ${4 * SAMPLES}; i += 4) {
@@ -33,7 +33,7 @@ async function loop(series: number): Promise<string> {
 
 /** Runs `body` once the script's set-up code is gone, and returns the numbers that it prints. */
 async function runBody(engine: Engine, contender: Contender, body: string, series = 1): Promise<number[]> {
-  const script = `${await contender(engine)}\n${await loop(series)}\n(function () { ${body} })${engine === 'node' ? '()' : ''};`;
+  const script = `${await contender(engine)}\n${await loop(series, contender.samples)}\n(function () { ${body} })${engine === 'node' ? '()' : ''};`;
   return (await runOn(engine, script)).split(',').map(Number);
 }
 

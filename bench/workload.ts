@@ -9,8 +9,8 @@ export const SAMPLES = 200;
  * Rows of dt, current, voltage and temperature, in one flat array. The interval jitters and the temperature changes
  * at every sample, so nothing can be cached. The charge nets to zero, so the rows can be repeated for ever.
  */
-export async function workload(cellName = 'lg-m50'): Promise<number[]> {
-  const cell = reduceCell(await loadCell(cellName));
+export async function workload(cellName = 'lg-m50', capacity_Ah?: number): Promise<number[]> {
+  const cell = reduceCell(await loadCell(cellName, { capacity_Ah }));
   const model = createModel(cell.model);
   const { port } = model;
   const wave = (i: number, cycles: number): number => Math.sin((2 * Math.PI * cycles * i) / SAMPLES);
