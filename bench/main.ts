@@ -41,7 +41,7 @@ async function engines(): Promise<void> {
     ['lumped 3RC, ratings at 10C', estimator({}, TEN_C), ENGINES, true],
     ['lumped shell, 5 layers', estimator({ model: 'shell', order: 5 }), ENGINES, true],
     ['family lfp, 280 Ah', await family('lfp', 280), ENGINES, true],
-    // Its script does not fit in the firmware's RAM.
+    // Too slow to count on the emulator.
     ['4 zones', estimator({ zones: 4 }), ['node', 'duktape'], true],
     ['2RC EKF, unrolled by hand', baseline('unrolled', 'UnrolledFilter'), ENGINES, false],
     ['2RC EKF, textbook matrices', baseline('matrix', 'MatrixFilter'), ENGINES, false],
