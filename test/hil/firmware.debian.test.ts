@@ -47,8 +47,9 @@ test('a pack that does not fit is named as the cause', () => {
 });
 
 test('a script too large for the RAM is refused by bundle, and named as the cause by the bench', async () => {
-  const { status, stderr } = bundle('zoned.bin', '--zones', '32');
+  const { status, stderr } = run('bundle --cell lg-m50t --zones 32 --target cortex-m4 --out zoned.bin'.split(' '));
   expect([status, existsSync(path('zoned.bin'))]).toEqual([2, false]);
   expect(stderr).toMatch(/no memory left.*memory\.ld/);
-  expect((await on('cortex-m4', scenario({ device: { zones: 32 } }))).cause).toMatch(/died.*no memory left/);
+  const zoned = scenario({ cell: 'lg-m50t', device: { zones: 32 } });
+  expect((await on('cortex-m4', zoned)).cause).toMatch(/died.*no memory left/);
 });
