@@ -40,7 +40,7 @@ export const CHEMISTRIES: Record<string, Chemistry> = {
       ...SLOPING.uncertainty,
       curve_soc: { x: KNOTS, y: [0.004, 0.02, 0.05, 0.07, 0.08, 0.08, 0.06, 0.033, 0.002] },
       detail_soc: 0.011,
-      bias_V: 0.008,
+      bias_V: 0.01,
       hysteresis_V: 0.015,
     },
   },

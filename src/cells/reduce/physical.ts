@@ -8,7 +8,7 @@ import { rounded, tabulate, tabulateAll } from './tabulate.js';
 import { reduceZoned } from './zoned.js';
 
 /** How far the model is from the P2D, and so at least from a real cell. */
-const REDUCTION_ERROR = { rest_V: 0.004, slow: 0.03, fast: 0.08 };
+const REDUCTION_ERROR = { rest_V: 0.004, slow: 0.04, fast: 0.08 };
 /** A file gives no rate for its hysteresis: a branch is approached over this share of the capacity. */
 const HYSTERESIS_SOC = 0.02;
 

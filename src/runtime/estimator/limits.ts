@@ -215,7 +215,7 @@ export class LimitSolver {
       lastRung = rung;
       lastMargin_V = margin_V;
     }
-    if (this.highestShift > 0 && isCharge) {
+    if (this.highestShift > 1e-6 && isCharge) {
       // The power is that of a mean cell, which stays further from the voltage limit than the fullest.
       const current_A = (port.current_A = -this.current_A);
       port.soc = place - current_A * socPerAmp;

@@ -93,7 +93,7 @@ export const LASTING_S = 4;
 /** Odds that the charge has changed unseen: with no warning, and across a hole or in the first minute. */
 export const JUMP_ODDS = 0.003;
 export const HOLE_ODDS = 0.1;
-/** Share of the polarisation: how far the model's error may jump. */
+/** Share of the polarisation: how far the model's error may jump, and its lag be out after a hole. */
 export const ERROR_TAIL = 0.3;
 /** Ratio: resistance may be this many of its deviations out, as with a bad contact. */
 export const GROWTH_TAIL = 30;

@@ -36,6 +36,8 @@ export const enum Start {
   /** One less the SoC of the surface, and the lag for each ampere of steady load. */
   depth,
   lag_per_A,
+  /** The deviation of the lag if there was no such load. */
+  idleLag,
   count,
 }
 
@@ -112,8 +114,7 @@ export class Belief {
     // A lag cannot be larger than the charge that has been moved.
     const room = (steady > 0 ? start[Start.depth] : 1 - start[Start.depth]) + 1e-9;
     const lag = steady / (1 + abs(steady) / room);
-    const idle =
-      square(tuning.IDLE_LAG * min(this.settings.oneC_A * start[Start.lag_per_A], start[Start.depth])) + 1e-12;
+    const idle = square(start[Start.idleLag]) + 1e-12;
     const loaded = idle + square(tuning.INHERITED_ERROR * lag);
     const estimate = marginal.mean[Kept.inherited];
     const variance = max(marginal.covariance[packed(Kept.inherited, Kept.inherited)], 0);

@@ -54,6 +54,7 @@ export function begin(filter: Filter, { start }: Belief): void {
   const { kalman, port, settings, measurement, now, knots } = filter;
   const P = kalman.covariance;
   const isBusy = abs(filter.sample.steady_A) > settings.quiet_A;
+  const isRetry = start[Start.odds] > 0 && start[Start.age_s] < tuning.QUICK_S;
   now.history[History.age] = 0;
   filter.reset(INHERITED);
   filter.reset(FIRST_BRANCH);
@@ -71,10 +72,13 @@ export function begin(filter: Filter, { start }: Belief): void {
   }
   // No lag is larger than the charge that has been drawn.
   const depth = min(1 - filter.soc + Math.sqrt(measurement.shiftVariance), 1);
-  P[packed(INHERITED, INHERITED)] = square(min(settings.oneC_A * port.lag_per_A, depth));
+  const lag = min(settings.oneC_A * port.lag_per_A, depth);
+  P[packed(INHERITED, INHERITED)] = square(lag);
   acquire(filter);
   start[Start.age_s] = start[Start.load_A] = 0;
-  start[Start.odds] = isBusy ? tuning.BUSY_ODDS : tuning.IDLE_ODDS;
+  // A second try at a start follows whatever the first one followed.
+  if (!isRetry) start[Start.odds] = isBusy ? tuning.BUSY_ODDS : tuning.IDLE_ODDS;
+  start[Start.idleLag] = tuning.IDLE_LAG * lag;
   start[Start.depth] = depth;
   start[Start.lag_per_A] = port.lag_per_A;
 }

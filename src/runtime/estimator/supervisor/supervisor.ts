@@ -189,11 +189,16 @@ export class Supervisor {
   private crossHole(): number {
     const { filter } = this;
     if (this.suspects.hasChargeMoved()) return this.restart() | Flag.reopened;
-    // What was counted blind has left a lag too, which the model knows nothing of.
-    if (this.guard.drawnVariance > square(tuning.OVERRUN)) return this.restart();
-    filter.discard();
-    filter.gather();
-    this.measure();
+    if (this.guard.drawnVariance > square(tuning.OVERRUN)) {
+      // Much was counted blind. The model has the lag of the load that was counted, which may be well out.
+      begin(filter, this.belief);
+      this.belief.start[Start.odds] = tuning.IDLE_ODDS;
+      this.belief.start[Start.idleLag] *= tuning.ERROR_TAIL / tuning.IDLE_LAG;
+    } else {
+      filter.discard();
+      filter.gather();
+      this.measure();
+    }
     this.resume();
     return 0;
   }

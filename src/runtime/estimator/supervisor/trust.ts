@@ -4,6 +4,7 @@ import { History } from '../filter/conditions.js';
 import type { Filter } from '../filter/filter.js';
 import {
   BIAS,
+  CAPACITY,
   CHARGE,
   DETAIL,
   DIFFUSION,
@@ -52,7 +53,7 @@ export class Trust {
     const { mean: x, covariance: P } = kalman;
     const { history } = now;
     const { doubt } = now;
-    const { resistance } = filter.settings.uncertainty;
+    const { resistance, capacity } = filter.settings.uncertainty;
     knots.assess();
     // No one state makes a mismatch on its own.
     let sum = min(knots.misfit, GATE) + min(square(Math.log(1 + x[GROWTH]) / (resistance + 1e-9)), GATE);
@@ -69,11 +70,12 @@ export class Trust {
         filter.describe(MODEL_ERRORS[k]);
         P[packed(MODEL_ERRORS[k], MODEL_ERRORS[k])] += added * square(process.sigma / doubt);
       }
+      P[packed(CAPACITY, CAPACITY)] += added * square(capacity);
       P[packed(GROWTH, GROWTH)] += added * square(resistance);
       P[packed(DIFFUSION, DIFFUSION)] += added * square(LAG_ERROR);
       knots.widening = added;
       knots.widen();
-      // What the voltage has said of the charge is that much less sure.
+      // What the voltage has said of the charge, like the capacity, is that much less sure.
       P[packed(CHARGE, CHARGE)] += added * square(knots.sigma);
     }
     history[History.doubt] = Math.sqrt(1 + excess) - 1;
