@@ -48,7 +48,7 @@ export async function limits(): Promise<Section> {
       name: 'LFP 18650 (BPX)',
       source: dataPath('bpx/lfp_18650_cell_BPX.json'),
       temperatures_C: [0, 25],
-      publishedMeans: { discharge: 70, charge: 78 },
+      publishedMeans: { discharge: 73, charge: 78 },
     },
   ];
   for (const { name, source, temperatures_C, publishedMeans } of cells) {

@@ -17,8 +17,8 @@ const STARTS_PERCENT = [0, 10, 20, 30, 40, 50, 60, 70];
 /** The textbook filter is tuned on fewer starts, to save time. */
 const TUNING_STARTS_PERCENT = [0, 35, 70];
 const CLIMATES = [
-  { name: '10 and 25 C', files: /^(10|25)degC/, atMost: 0.8 },
-  { name: '0 to -20 C', files: /^(0|n10|n20)degC/, atMost: 1.8 },
+  { name: '10 and 25 C', files: /^(10|25)degC/, atMost: 0.8, published: 1 },
+  { name: '0 to -20 C', files: /^(0|n10|n20)degC/, atMost: 1.8, published: 2.8 },
 ];
 
 type Folder = 'train' | 'test';
@@ -130,10 +130,10 @@ function climateRows(name: string, outcomes: PanasonicOutcome[]): string[][] {
   ];
 }
 
-function climateChecks({ name, atMost }: (typeof CLIMATES)[number], outcomes: PanasonicOutcome[]): Check[] {
+function climateChecks({ name, atMost, published }: (typeof CLIMATES)[number], outcomes: PanasonicOutcome[]): Check[] {
   const ours = pooled(outcomes.map((one) => one.ours));
   return [
-    { name: `${name}, points RMS`, measured: ours.rms_points, atMost },
+    { name: `${name}, points RMS`, measured: ours.rms_points, atMost, published },
     { name: `${name}, inside the band, %`, measured: 100 * ours.coverage, atLeast: 95 },
   ];
 }

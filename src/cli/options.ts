@@ -184,7 +184,7 @@ export function addEstimatorFlags(command: Command): Command {
     .option('--max-charge-current <A>', "replaces the cell's rating", numberFrom(0, 1e6))
     .option(
       '--offset-sigma <A>',
-      "the likely size of the current sensor's offset; 0.01C unless given",
+      "the likely size of the current sensor's offset; unless given, 0.0015C for a family and 0.01C for other cells",
       numberFrom(0, 1e6),
     )
     .option('--voltage-sigma <V>', "the voltage sensor's noise; 0.002 unless given", numberFrom(1e-4, 1));

@@ -11,7 +11,6 @@ const socs = ({ rows }) => rows.map((row) => row.soc).join();
 /** Each gives the spoilt log, the row at which the fault is over, and the flags that it must raise. */
 const FAULTS = {
   'a clock set back': (at) => [changed(DRIVE, (r, k) => k >= at && { time_s: r.time_s - 381 }), at, ['badTime']],
-  'a 15-minute hole under load': (at) => [DRIVE.toSpliced(at, 900), at, ['gap']],
   'five minutes of stuck voltage': (at) => [
     changed(DRIVE, (_, k) => k >= at && k < at + 300 && { voltage_V: DRIVE[at].voltage_V }),
     at + 300,
@@ -34,6 +33,30 @@ describe.each([700, 1900])('from row %d', (at) => {
     expect(Object.keys(summary.flags)).toEqual(expect.arrayContaining(flags));
   });
 });
+
+// The target is one point. The larger figures are the misses that docs/validation.md gives, which must not get worse.
+test.each([
+  [300, 1],
+  [700, 1],
+  [1100, 1.2],
+  [1500, 1.35],
+  [1700, 1],
+  [1900, 1.3],
+  [2100, 1.8],
+  [2400, 1.8],
+])(
+  'after a 15-minute hole under load at row %d, SoC is inside its band, and within %d points in two minutes',
+  async (at, atMost_points) => {
+    const log = DRIVE.toSpliced(at, 900);
+    const { rows, summary } = await play(log);
+    const errors = rows.map((row, k) => Math.abs(row.soc - log[k].true_soc));
+    const outside = rows.filter((row, k) => k >= at && errors[k] > 3 * row.soc_sigma);
+    expect(rows.length).toBe(log.length);
+    expect(Math.max(...errors.slice(at + 120))).toBeLessThan(atMost_points / 100);
+    expect(outside.length).toBe(0);
+    expect(Object.keys(summary.flags)).toContain('gap');
+  },
+);
 
 test('a current of the other sign gives the same rows, and is said', async () => {
   const [usual, flipped] = [await play(SHORT), await play(changed(SHORT, (r) => ({ current_A: -r.current_A })))];

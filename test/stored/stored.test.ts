@@ -18,10 +18,14 @@ test.each([
   expect(capacity_As(cell) / 3600).toBeCloseTo(capacity_Ah, 2);
 });
 
-test.each(JSON.parse(readFileSync(stored('snapshots-v1.json'), 'utf8')))(
+const snapshots = ['snapshots-v1.json', 'snapshots-v2.json'].flatMap((name) =>
+  JSON.parse(readFileSync(stored(name), 'utf8')),
+);
+
+test.each(snapshots)(
   'the snapshot of $cell with $options opens whole',
-  async ({ cell, options, snapshot, soc, sohResistance }) => {
-    const gauge = (options.series ? createPack : createEstimator)(await loadCell(cell), options);
+  async ({ cell, datasheet, options, snapshot, soc, sohResistance }) => {
+    const gauge = (options.series ? createPack : createEstimator)(await loadCell(cell, datasheet), options);
     gauge.restore(snapshot);
     expect(gauge).toMatchObject({ ready: true, soc, sohResistance });
   },

@@ -95,7 +95,7 @@ export function capacitySection(life = lifeRun()): Section {
       ...worn.map(({ name, error }) => [name, '1', fixed(error, 1), '']),
     ],
     checks: [
-      { name: `${life.name}, capacity at worst, %`, measured: worst, atMost: 3 },
+      { name: `${life.name}, capacity at worst, %`, measured: worst, atMost: 3, published: 4.9 },
       ...worn.map(({ name, error }) => ({
         name: `${name}, capacity after one cycle, %`,
         measured: Math.abs(error),

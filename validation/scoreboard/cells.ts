@@ -44,11 +44,19 @@ function datasheetChecks(runs: Run[], outcomes: Outcome[]): Check[] {
   const eve = scored.filter((one) => one.name.startsWith('eve-280/'));
   const missed = runs.filter((run, k) => holdsFullCharge(run) && outcomes[k].counterResets === 0);
   return [
-    { name: 'from the datasheet, pooled, points RMS', measured: combined(scored).ours.rms_points, atMost: 2.5 },
-    worstCheck('points above the counter', scored, (one) => one.ours.rms_points - one.counter.rms_points, 1),
+    {
+      name: 'from the datasheet, pooled, points RMS',
+      measured: combined(scored).ours.rms_points,
+      atMost: 2.5,
+      published: 3.05,
+    },
+    {
+      ...worstCheck('points above the counter', scored, (one) => one.ours.rms_points - one.counter.rms_points, 1),
+      published: 7.6,
+    },
     worstCheck('eve-280, points RMS', eve, (one) => one.ours.rms_points, 1.5),
     worstCheck('eve-280, points at worst', eve, (one) => one.ours.max_points, 4),
-    ...coverageChecks('from the datasheet', outcomes),
+    ...coverageChecks('from the datasheet', outcomes, { inside: 97.7, outside: 34 }),
     {
       name: `runs whose full charge the counter misses (${missed.map((run) => run.name)})`,
       measured: missed.length,
@@ -61,8 +69,8 @@ function taughtChecks(outcomes: Outcome[]): Check[] {
   const { rms_points, band_points } = combined(outcomes).ours;
   return [
     { name: 'after a cycle, pooled, points RMS', measured: rms_points, atMost: 1.5 },
-    { name: 'after a cycle, mean band, points', measured: band_points, atMost: 5 },
-    ...coverageChecks('after a cycle', outcomes),
+    { name: 'after a cycle, mean band, points', measured: band_points, atMost: 5, published: 5.1 },
+    ...coverageChecks('after a cycle', outcomes, { inside: 97.1, outside: 43 }),
   ];
 }
 

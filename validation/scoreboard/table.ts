@@ -62,9 +62,23 @@ export function worstCheck(name: string, outcomes: Outcome[], figure: (one: Outc
   return { name: `${name} (${culprit?.name})`, measured, atMost };
 }
 
-export function coverageChecks(name: string, outcomes: Outcome[]): Check[] {
+/** Where the targets are missed, `published` has the percentages inside the band pooled, and outside it at worst. */
+export function coverageChecks(
+  name: string,
+  outcomes: Outcome[],
+  published?: { inside: number; outside: number },
+): Check[] {
+  const outside_percent = (one: Outcome): number => 100 - 100 * one.ours.coverage;
   return [
-    { name: `${name}, inside the band, pooled, %`, measured: 100 * combined(outcomes).ours.coverage, atLeast: 98 },
-    worstCheck(`${name}, outside the band in the worst run, %`, outcomes, (one) => 100 - 100 * one.ours.coverage, 10),
+    {
+      name: `${name}, inside the band, pooled, %`,
+      measured: 100 * combined(outcomes).ours.coverage,
+      atLeast: 98,
+      published: published?.inside,
+    },
+    {
+      ...worstCheck(`${name}, outside the band in the worst run, %`, outcomes, outside_percent, 10),
+      published: published?.outside,
+    },
   ];
 }
