@@ -57,7 +57,7 @@ export class Estimator {
     const guard = (this.guard = new Guard(settings));
     const filter = (this.filter = new Filter(model, guard, settings));
     const { kalman, now } = filter;
-    const belief = (this.belief = new Belief(kalman, settings));
+    const belief = (this.belief = new Belief(kalman, now));
     const supervisor = (this.supervisor = new Supervisor(guard, filter, belief));
     this.solver = new LimitSolver(filter, guard, supervisor, belief);
     const ofFilter = [kalman.mean, kalman.covariance, filter.window, now.since, now.history, now.signals];

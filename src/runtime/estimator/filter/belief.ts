@@ -3,8 +3,8 @@
 // runs with the wide case of each. Here the narrow case is laid over it, as a measurement, as far as its odds allow.
 import { abs, max, min, square, zeros } from '../../model/math.js';
 import { entry, Kalman, packed } from '../kalman/kalman.js';
-import type { Settings } from '../settings.js';
 import * as tuning from '../tuning.js';
+import type { Conditions } from './conditions.js';
 import { CAPACITY, CHARGE, INHERITED, OFFSET } from './states.js';
 
 const KEPT = [CHARGE, CAPACITY, OFFSET, INHERITED];
@@ -52,11 +52,12 @@ export class Belief {
 
   constructor(
     private readonly kalman: Kalman,
-    private readonly settings: Settings,
+    private readonly now: Conditions,
   ) {}
 
   form(): void {
-    const { kalman, marginal, settings, state } = this;
+    const { kalman, marginal, state } = this;
+    const { settings, doubt } = this.now;
     const { mean: x, covariance: P } = marginal;
     for (let i = 0; i < Kept.count; i++) {
       x[i] = kalman.mean[KEPT[i]];
@@ -78,7 +79,8 @@ export class Belief {
     this.narrow(Kept.offset);
     this.wideSigma = tuning.WORN_RATIO * settings.uncertainty.capacity;
     this.narrowSigma = settings.uncertainty.capacity;
-    this.odds = tuning.HEALTHY_ODDS;
+    // A battery that has left its cell file behind is unlikely to be as new.
+    this.odds = tuning.HEALTHY_ODDS / square(doubt);
     this.narrow(Kept.capacity);
 
     // SoC = 1 - (1 - charge) / capacity. The variances are the wide case's, about this mean: it may yet be the true one.
