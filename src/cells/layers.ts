@@ -14,5 +14,11 @@ export function layerStoichiometries(estimator: Estimator, side: Side, particle 
     model instanceof LumpedModel ? [model[side]] : model instanceof ZonedModel ? model[side].particles : [];
   if (!layers || !particles[particle]) throw new InputError("No such particle. Layers exist only with model: 'shell'.");
   estimator.evaluatePresent();
-  return shellLayers(shellModes(layers).shapes, particles[particle].mean, particles[particle].bank.lags, []);
+  // The filter's errors of the curve move the place where the model is read, but no lithium.
+  estimator.model.port.soc = estimator.soc;
+  estimator.model.port.shift = 0;
+  estimator.model.evaluate();
+  const { mean, bank } = particles[particle];
+  estimator.evaluatePresent();
+  return shellLayers(shellModes(layers).shapes, mean, bank.lags, []);
 }
