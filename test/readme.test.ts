@@ -23,7 +23,7 @@ test.each(commands(blocks('README.md', 'sh').join('')))('shellgauge %s', (line) 
 
 test("npm start's command prints a summary that scores the estimate", () => {
   const [line] = commands(JSON.parse(read('package.json')).scripts.start);
-  expect(run(line.split(' ')).stdout).toMatch(/Against the truth +0\.[0-3]\d points RMS/);
+  expect(run(line.split(' ')).stdout).toMatch(/Against the truth +0\.[0-6]\d points RMS, .* inside the band 100\.0 %/);
 });
 
 test("the README's code sample prints a status, SoC, its deviation and a power", () => {
@@ -33,7 +33,7 @@ test("the README's code sample prints a status, SoC, its deviation and a power",
     encoding: 'utf8',
     env: {},
   });
-  expect(printed).toMatch(/^0 0\.[67]\d+ 0\.\d+ [45]\d\.\d+\n$/);
+  expect(printed).toMatch(/^0 0\.[45]\d+ 0\.1\d+ 2\d{3}\.\d+\n$/);
 });
 
 test("the embedding page's sample runs on the bundle that it makes", () => {

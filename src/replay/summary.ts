@@ -1,3 +1,4 @@
+import { familyNames } from '../cells/load.js';
 import type { Sample } from '../logs/sample.js';
 import { SocScore, type ScoreResult } from '../report/score.js';
 import { duration, fixed } from '../report/text.js';
@@ -146,6 +147,9 @@ export function summaryRows(summary: Summary): string[][] {
   const percent = (fraction: number): string => fixed(100 * fraction, 1);
   const health = (value: number, isLearned: boolean): string => (isLearned ? `${percent(value)} %` : 'not learned yet');
   const { truth } = summary;
+  // A family's resistance is not this battery's when new, so a high figure is no sign of wear.
+  const yardstick =
+    summary.resistance_learned && familyNames().includes(summary.cell) ? " of the family's usual one" : '';
   const flagged = Object.entries(summary.flags).map(([name, { count }]) => `${count} ${name}`);
   const scored = truth && [
     'Against the truth',
@@ -167,7 +171,7 @@ export function summaryRows(summary: Summary): string[][] {
     [
       'Health',
       `capacity ${health(summary.soh_capacity, summary.capacity_learned)}, ` +
-        `resistance ${health(summary.soh_resistance, summary.resistance_learned)}`,
+        `resistance ${health(summary.soh_resistance, summary.resistance_learned)}${yardstick}`,
     ],
     ['Model error', `${fixed(1000 * summary.voltage_rms_V, 1)} mV RMS`],
     ['Rows flagged', flagged.join(', ') || 'none'],

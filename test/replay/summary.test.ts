@@ -1,0 +1,13 @@
+import { expect, test } from 'vitest';
+import { summaryRows } from '../../dist/src/replay/summary.js';
+import { DRIVE, replayer } from './support.js';
+
+const { play } = replayer();
+
+test("a resistance is said to be over its family's, where it is", async () => {
+  const { summary } = await play(DRIVE.slice(0, 60));
+  const health = (cell) =>
+    Object.fromEntries(summaryRows({ ...summary, cell, soh_resistance: 1.7, resistance_learned: true })).Health;
+  expect(health('lfp')).toMatch(/resistance 170\.0 % of the family's usual one$/);
+  expect(health('lg-m50')).toMatch(/resistance 170\.0 %$/);
+});
