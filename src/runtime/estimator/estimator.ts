@@ -60,7 +60,15 @@ export class Estimator {
     const belief = (this.belief = new Belief(kalman, now));
     const supervisor = (this.supervisor = new Supervisor(guard, filter, belief));
     this.solver = new LimitSolver(filter, guard, supervisor, belief);
-    const ofFilter = [kalman.mean, kalman.covariance, filter.window, now.since, now.history, now.signals];
+    const ofFilter = [
+      kalman.mean,
+      kalman.covariance,
+      filter.window,
+      filter.measurement.kept,
+      now.since,
+      now.history,
+      now.signals,
+    ];
     const ofSupervisor = [
       supervisor.state,
       supervisor.deadSensor.state,

@@ -2,7 +2,7 @@
 import { max, min, square } from '../model/math.js';
 import type { Estimator } from './estimator.js';
 import { Reported, Start } from './filter/belief.js';
-import { History, OLDEST } from './filter/conditions.js';
+import { History, NOWHERE, OLDEST } from './filter/conditions.js';
 import { CAPACITY, CHARGE, DETAIL, ERROR, GROWTH, OFFSET } from './filter/states.js';
 import { packed } from './kalman/kalman.js';
 import { Mode, Watch } from './supervisor/supervisor.js';
@@ -45,6 +45,7 @@ export function migrate(estimator: Estimator, old: number[]): void {
   history[History.meanSquare_A2] = old[Old.meanSquare_A2];
   history[History.slope_V] = old[Old.slope_V];
   history[History.age] = OLDEST;
+  history[History.idlePlace] = NOWHERE;
   belief.start[Start.age_s] = SLOW_S;
   supervisor.state[Watch.mode] = old[Old.isReady] ? Mode.tracking : Mode.starting;
   supervisor.state[Watch.unchecked_s] = old[Old.unchecked_s];

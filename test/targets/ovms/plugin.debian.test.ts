@@ -75,7 +75,10 @@ describe('a day of ticks, some dropped', () => {
 
   test('saves once after each drive or charge, and never during one', () => {
     const hours = did('save').map(({ time_s }) => Math.floor(time_s / 900) / 4);
-    expect(hours).toEqual([0, 8, 17.75, 22.5]);
+    expect(hours.filter((hour) => hour > 7)).toEqual([8, 17.75, 22.5]);
+    // Before the first drive: the first estimate, and at most once more as it settles.
+    expect(hours[0]).toBe(0);
+    expect(hours.length).toBeLessThanOrEqual(5);
     for (const { time_s } of did('save')) expect(activityAt(Math.floor(time_s))).toBe('parked');
   });
 

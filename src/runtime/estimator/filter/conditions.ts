@@ -49,6 +49,8 @@ export const enum History {
   unseen_A,
   /** The slope of the last measurement, in volts for each nominal capacity. */
   slope_V,
+  /** The place on the curve at which that slope was taken, or NOWHERE if the battery was not idle then. */
+  idlePlace,
   /** By what share the model's errors have proved larger than its cell states. */
   doubt,
   count,
@@ -56,8 +58,10 @@ export const enum History {
 
 /** The rate of a sphere's faster modes together, over that of its slowest. */
 const FAST_MODES = 8;
-/** By then nothing is left of an inherited lag. */
+/** By the first age little is left of an inherited lag, and by the second nothing. */
+const FADED = 3;
 export const OLDEST = 30;
+export const NOWHERE = -9;
 
 export class Conditions {
   readonly since = zeros(Since.count);
@@ -66,6 +70,8 @@ export class Conditions {
   /** Inputs: the true current, and the true resistance over the model's. */
   current_A = 0;
   growth = 1;
+  /** Input: the variance of the current's changes that the voltage does not follow. */
+  ripple_A2 = 0.5;
   /** Outputs of `summarise`: the net travel since the last propagation, and the RMS of the recent current. */
   travel = 0;
   load_A = 0;
@@ -95,6 +101,14 @@ export class Conditions {
     history[History.meanSquare_A2] += (square(current_A) - history[History.meanSquare_A2]) * slowly;
     history[History.branch] = clamp(history[History.branch] - drawn / tuning.BRANCH_TRAVEL, -1, 1);
     history[History.age] = min(history[History.age] + dt_s / lagTime_s, OLDEST);
+  }
+
+  /** Whether the load has long been within the sensor's errors, and a lag from before the start has faded. */
+  isIdle(): boolean {
+    const { history, settings, ripple_A2 } = this;
+    const isNetZero = square(history[History.slow_A]) < square(settings.nothing_A) + ripple_A2;
+    const isQuiet = history[History.meanSquare_A2] < square(settings.quiet_A) + 2 * ripple_A2;
+    return isNetZero && isQuiet && history[History.age] > FADED;
   }
 
   summarise(): void {

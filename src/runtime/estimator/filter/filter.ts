@@ -1,12 +1,12 @@
 // The states of states.ts, on one cell's model. Charge is counted at every sample. The samples' innovations are
 // gathered in a window, whose mean is one measurement.
-import { clamp, max, min, square, ZERO_CELSIUS_K, zeros } from '../../model/math.js';
+import { abs, clamp, max, min, square, ZERO_CELSIUS_K, zeros } from '../../model/math.js';
 import type { Model, Port } from '../../model/model.js';
 import { BentMeasurement, type Curve } from '../kalman/bend.js';
 import { Kalman, packed } from '../kalman/kalman.js';
 import type { Settings } from '../settings.js';
 import { FEATURE_V, NOISE_MEMORY_S, OVERRUN } from '../tuning.js';
-import { Conditions, History, Signal, Since } from './conditions.js';
+import { Conditions, History, NOWHERE, Signal, Since } from './conditions.js';
 import { Knots, STATE_COUNT } from './knots.js';
 import { CAPACITY, CHARGE, Effect, ERROR, GROWTH, LOCAL_GROWTH, OFFSET, Process, STATES, UNSEEN } from './states.js';
 
@@ -234,7 +234,16 @@ export class Filter implements Curve {
    */
   update(): void {
     const { measurement, row } = this;
-    const change_V = measurement.slope - this.now.history[History.slope_V] / this.knots.stretch;
+    const { history } = this.now;
+    const change_V = measurement.slope - history[History.slope_V] / this.knots.stretch;
+    const moved = this.knots.place + measurement.shift - history[History.idlePlace];
+    if (this.now.isIdle() && abs(moved) < OVERRUN && abs(change_V) < measurement.slope / 2) {
+      // Only noise has changed the sensitivities. Were they to follow it, it would pass for evidence, day after day.
+      measurement.repeat();
+      this.shift = 0;
+      this.discard();
+      return;
+    }
     const taken_V = change_V / (1 + (square(change_V) * measurement.priorVariance) / square(FEATURE_V));
     for (let i = 0; i < STATE_COUNT; i++) row[i] = -taken_V * measurement.inner[i];
     this.kalman.shear(ERROR, row);
@@ -271,6 +280,7 @@ export class Filter implements Curve {
   settle(): void {
     const { kalman } = this;
     this.now.history[History.slope_V] = this.measurement.slope * this.knots.stretch;
+    this.now.history[History.idlePlace] = this.now.isIdle() ? this.knots.place : NOWHERE;
     this.discard();
     kalman.least = -0.9;
     kalman.most = 200;

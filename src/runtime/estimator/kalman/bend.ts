@@ -37,6 +37,8 @@ export class BentMeasurement {
   /** Outputs of `fit`: the innovation's variance about the line, and its square over that. */
   variance = 0;
   surprise = 0;
+  /** The sensitivities of the last `update`. */
+  readonly kept: number[];
   private intercept = 0;
   private misfit = 0;
   private tolerance = 0;
@@ -52,6 +54,7 @@ export class BentMeasurement {
   ) {
     this.inner = zeros(kalman.size);
     this.outer = zeros(kalman.size);
+    this.kept = zeros(kalman.size);
     this.row = zeros(kalman.size);
     this.cross = zeros(kalman.size);
   }
@@ -76,10 +79,16 @@ export class BentMeasurement {
 
   /** The Kalman update along that line. */
   update(): void {
+    for (let i = 0; i < this.row.length; i++) this.kept[i] = this.row[i];
+    this.repeat();
+  }
+
+  /** The same, with the sensitivities that the last `update` had. */
+  repeat(): void {
     const { kalman } = this;
     kalman.innovation = this.innovation - this.intercept;
     kalman.measurementNoise = this.noise + this.misfit;
-    kalman.update(this.row);
+    kalman.update(this.kept);
   }
 
   /** The same, and s then gets the posterior's own mean and variance: no line can say "somewhere on this plateau". */

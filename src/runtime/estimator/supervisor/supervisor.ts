@@ -150,6 +150,7 @@ export class Supervisor {
     const { port, now, settings } = filter;
     const step_A = this.state[Watch.mode] === Mode.starting ? guard.current_A : guard.change_A;
     const clear_A2 = square(tuning.CLEAR * now.load_A) + 1e-12;
+    now.ripple_A2 = guard.ripple.ignored_A2;
     filter.clarity = now.history[History.unseen_A] > 0 ? 0 : clear_A2 / (clear_A2 + guard.ripple.ignored_A2);
     filter.noise_V2 =
       square(settings.voltageSigma_V) +
