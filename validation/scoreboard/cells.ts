@@ -70,7 +70,7 @@ function taughtChecks(outcomes: Outcome[]): Check[] {
   return [
     { name: 'after a cycle, pooled, points RMS', measured: rms_points, atMost: 1.5 },
     { name: 'after a cycle, mean band, points', measured: band_points, atMost: 5, published: 5.1 },
-    ...coverageChecks('after a cycle', outcomes, { inside: 97.1, outside: 43 }),
+    ...coverageChecks('after a cycle', outcomes, { inside: 97.1, outside: 40 }),
   ];
 }
 
