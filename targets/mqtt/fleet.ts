@@ -85,8 +85,11 @@ export class Fleet {
   }
 
   private write(): void {
-    const states = [...this.batteries].map(([name, { session }]): [string, Saved] => [name, this.kind.saved(session)]);
-    this.journal.restart(writeStore(this.config.stateFile, states));
+    this.journal.restart(writeStore(this.config.stateFile, this.states()));
+  }
+
+  private *states(): Generator<[string, Saved]> {
+    for (const [name, { session }] of this.batteries) yield [name, this.kind.saved(session)];
   }
 
   private restore(): void {

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { copyFileSync, existsSync, readFileSync } from 'node:fs';
 import { z } from 'zod';
 import { fileError, InputError } from '../../src/files/errors.js';
-import { removeLeftovers, writeAtomically } from '../../src/files/output.js';
+import { AtomicFile, removeLeftovers } from '../../src/files/output.js';
 import { checkVersion } from '../../src/files/validate.js';
 import { savedSchema, type Saved } from '../live-battery.js';
 
@@ -40,9 +40,17 @@ export function readStore(path: string, log: (line: string) => void): Store | un
   return store.data;
 }
 
-/** Returns the save's id. */
-export function writeStore(path: string, batteries: [string, Saved][]): string {
+/** Writes one battery at a time, so that a large fleet's snapshots are never all in memory. Returns the save's id. */
+export function writeStore(path: string, batteries: Iterable<[string, Saved]>): string {
   const id = randomUUID();
-  writeAtomically(path, `${JSON.stringify({ format: FORMAT, version: 1, id, batteries })}\n`);
+  const file = new AtomicFile(path);
+  file.write(`{"format":"${FORMAT}","version":1,"id":"${id}","batteries":[`);
+  let separator = '';
+  for (const battery of batteries) {
+    file.write(separator + JSON.stringify(battery));
+    separator = ',';
+  }
+  file.write(']}\n');
+  file.commit();
   return id;
 }
