@@ -30,6 +30,10 @@ export class Estimator {
   /** Capacity and resistance over those of the cell file. */
   sohCapacity = NaN;
   sohResistance = NaN;
+  shownSoc = NaN;
+  chargeVoltage_V = NaN;
+  timeToEmpty_s = NaN;
+  timeToFull_s = NaN;
   /** The bits that the last `step` returned. */
   status: number = Flag.notReady;
 

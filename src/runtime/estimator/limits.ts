@@ -7,7 +7,8 @@ import { Held, type Guard } from './supervisor/guard.js';
 import { Mode, Watch, type Supervisor } from './supervisor/supervisor.js';
 import { STEEP_V } from './tuning.js';
 
-export type Bound = 'notReady' | 'rating' | 'temperature' | 'voltage' | 'plating' | 'surface' | 'salt';
+export type Bound =
+  'notReady' | 'rating' | 'temperature' | 'voltage' | 'plating' | 'surface' | 'salt' | 'recovering' | 'sensor';
 
 /** Magnitudes that can be held for the horizon, and what sets each. */
 export interface PowerLimits {
@@ -128,7 +129,7 @@ export class LimitSolver {
       held[Held.hottest_C] -
       core_K;
     const derating = clamp(min(aboveCold_K, belowHot_K) / DERATING_K, 0, 1);
-    const rated_A = derating * (isCharge ? settings.maxCharge_A : settings.maxDischarge_A);
+    const rated_A = derating * (isCharge ? settings.charge.current_A : settings.discharge.current_A);
     const limit_V = isCharge ? settings.ratings.maxVoltage_V : settings.ratings.minVoltage_V;
 
     // Outliers in a row may be right, so the limit that they speak against heeds them.

@@ -30,6 +30,13 @@ export function perCell(options: EstimatorOptions = {}, parallel: number): Estim
     socSigma: options.socSigma,
     temperature_C: options.temperature_C,
     voltageSigma_V: options.voltageSigma_V,
+    minDischargeTemperature_C: options.minDischargeTemperature_C,
+    maxDischargeTemperature_C: options.maxDischargeTemperature_C,
+    minChargeTemperature_C: options.minChargeTemperature_C,
+    maxChargeTemperature_C: options.maxChargeTemperature_C,
+    delay_s: options.delay_s,
+    absorption_V: options.absorption_V,
+    float_V: options.float_V,
     maxDischarge_A: share(options.maxDischarge_A),
     maxCharge_A: share(options.maxCharge_A),
     offsetSigma_A: share(options.offsetSigma_A),
@@ -48,6 +55,12 @@ export class Pack {
   sohCapacity = NaN;
   sohResistance = NaN;
   status: number = Flag.notReady;
+  shownSoc = NaN;
+  chargeVoltage_V = NaN;
+  timeToEmpty_s = NaN;
+  timeToFull_s = NaN;
+  weakestCell = NaN;
+  imbalance_Ah = NaN;
   socMin = NaN;
   socMax = NaN;
   /** The share of the pack's usable charge that is left: it is empty when its first cell is, and likewise full. */

@@ -1,6 +1,8 @@
 import { isWithin } from '../model/math.js';
 import { GUESS_SIGMA, QUIET_C } from './tuning.js';
 
+const USUAL_DELAY_S = 45;
+
 export interface Ratings {
   minVoltage_V: number;
   maxVoltage_V: number;
@@ -10,6 +12,14 @@ export interface Ratings {
   maxDischargeTemperature_C: number;
   minChargeTemperature_C: number;
   maxChargeTemperature_C: number;
+  /** The share of each current rating against temperature in Celsius. It is flat beyond its ends. */
+  chargeDerating?: Points;
+  dischargeDerating?: Points;
+}
+
+export interface Points {
+  x: number[];
+  y: number[];
 }
 
 /** What a snapshot must match: a digest of the cell's parameters, and the model's shape. */
@@ -57,9 +67,18 @@ export interface EstimatorOptions {
   socSigma?: number;
   /** Stands in until a temperature has been read: 25 unless given. */
   temperature_C?: number;
-  /** Replace the cell's current ratings. */
+  /** Replace the cell's ratings. */
   maxDischarge_A?: number;
   maxCharge_A?: number;
+  minDischargeTemperature_C?: number;
+  maxDischargeTemperature_C?: number;
+  minChargeTemperature_C?: number;
+  maxChargeTemperature_C?: number;
+  /** How late a charger or an inverter may act on a limit: 45 unless given. */
+  delay_s?: number;
+  /** One cell's charge voltage, up to full and after it: 3.5 and 3.375 for LFP unless given, else the maximum. */
+  absorption_V?: number;
+  float_V?: number;
   /** The standard deviation of the current sensor's offset: the cell's `offset_C` unless given. */
   offsetSigma_A?: number;
   /** The standard deviation of the voltage sensor's noise: 2 mV unless given. */
@@ -74,7 +93,10 @@ export function option(name: string, value: number | undefined, usual: number, l
 }
 
 /** As one text, which is smaller in a bundle than a list. */
-export const OPTION_NAMES = 'soc, socSigma, temperature_C, maxDischarge_A, maxCharge_A, offsetSigma_A, voltageSigma_V';
+export const OPTION_NAMES =
+  'soc, socSigma, temperature_C, maxDischarge_A, maxCharge_A, offsetSigma_A, voltageSigma_V, ' +
+  'minDischargeTemperature_C, maxDischargeTemperature_C, minChargeTemperature_C, maxChargeTemperature_C, ' +
+  'delay_s, absorption_V, float_V';
 
 /** A misspelt rating must not leave the cell's own in force. */
 export function refuseUnknown(options: EstimatorOptions): void {
@@ -84,9 +106,23 @@ export function refuseUnknown(options: EstimatorOptions): void {
   }
 }
 
+/** What one direction of the current is rated for, once the user's options are applied. */
+export class Rating {
+  current_A = 0;
+  coldest_C = 0;
+  hottest_C = 0;
+
+  constructor(
+    readonly voltage_V: number,
+    readonly derating: Points = { x: [0], y: [1] },
+  ) {}
+}
+
 /** The cell's facts and the user's options, checked and merged. */
 export class Settings {
   readonly ratings: Ratings;
+  readonly discharge: Rating;
+  readonly charge: Rating;
   readonly uncertainty: Uncertainty;
   readonly capacity_As: number;
   readonly oneC_A: number;
@@ -97,8 +133,10 @@ export class Settings {
   soc = 0;
   socSigma = 0;
   temperature_C = 0;
-  maxDischarge_A = 0;
-  maxCharge_A = 0;
+  delay_s = 0;
+  /** NaN unless given. */
+  absorption_V = 0;
+  float_V = 0;
   offsetSigma_A = 0;
   voltageSigma_V = 0;
   /** A smaller change of current may be the sensor's noise. */
@@ -109,6 +147,8 @@ export class Settings {
   constructor({ ratings, capacity_As, uncertainty = FITTED }: CellFacts) {
     this.uncertainty = uncertainty;
     this.ratings = ratings;
+    this.discharge = new Rating(ratings.minVoltage_V, ratings.dischargeDerating);
+    this.charge = new Rating(ratings.maxVoltage_V, ratings.chargeDerating);
     this.capacity_As = capacity_As;
     // Rounded, to be short in a bundle and read alike by every engine.
     this.oneC_A = Number((capacity_As / 3600).toPrecision(4));
@@ -118,13 +158,47 @@ export class Settings {
   }
 
   configure(options: EstimatorOptions): void {
-    const { ratings, oneC_A } = this;
+    const { ratings, oneC_A, discharge, charge } = this;
     refuseUnknown(options);
     this.soc = option('soc', options.soc, NaN, 0, 1);
     this.socSigma = option('socSigma', options.socSigma, GUESS_SIGMA, 0, 1);
     this.temperature_C = option('temperature_C', options.temperature_C, 25, -60, 150);
-    this.maxDischarge_A = option('maxDischarge_A', options.maxDischarge_A, ratings.maxDischarge_A, 0, 1e6);
-    this.maxCharge_A = option('maxCharge_A', options.maxCharge_A, ratings.maxCharge_A, 0, 1e6);
+    discharge.current_A = option('maxDischarge_A', options.maxDischarge_A, ratings.maxDischarge_A, 0, 1e6);
+    charge.current_A = option('maxCharge_A', options.maxCharge_A, ratings.maxCharge_A, 0, 1e6);
+    // Each upper limit must lie above its lower one, whichever of them is given.
+    const { minDischargeTemperature_C: coldest_C, maxDischargeTemperature_C: hottest_C } = options;
+    const { minChargeTemperature_C: coolest_C, maxChargeTemperature_C: warmest_C } = options;
+    discharge.hottest_C = option(
+      'maxDischargeTemperature_C',
+      hottest_C,
+      ratings.maxDischargeTemperature_C,
+      coldest_C === undefined ? ratings.minDischargeTemperature_C + 1 : -60,
+      150,
+    );
+    discharge.coldest_C = option(
+      'minDischargeTemperature_C',
+      coldest_C,
+      ratings.minDischargeTemperature_C,
+      -60,
+      discharge.hottest_C - 1,
+    );
+    charge.hottest_C = option(
+      'maxChargeTemperature_C',
+      warmest_C,
+      ratings.maxChargeTemperature_C,
+      coolest_C === undefined ? ratings.minChargeTemperature_C + 1 : -60,
+      150,
+    );
+    charge.coldest_C = option(
+      'minChargeTemperature_C',
+      coolest_C,
+      ratings.minChargeTemperature_C,
+      -60,
+      charge.hottest_C - 1,
+    );
+    this.delay_s = option('delay_s', options.delay_s, USUAL_DELAY_S, 0, 600);
+    this.absorption_V = option('absorption_V', options.absorption_V, NaN, discharge.voltage_V, charge.voltage_V);
+    this.float_V = option('float_V', options.float_V, NaN, discharge.voltage_V, this.absorption_V || charge.voltage_V);
     this.offsetSigma_A = option('offsetSigma_A', options.offsetSigma_A, this.uncertainty.offset_C * oneC_A, 0, oneC_A);
     this.nothing_A = 2 * this.offsetSigma_A;
     this.quiet_A = Math.max(QUIET_C * oneC_A, 5 * this.offsetSigma_A);
