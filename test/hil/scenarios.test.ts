@@ -91,7 +91,7 @@ describe('the built-in scenarios', () => {
   test('come in sets, each including the one before', async () => {
     const names = async (...sets) => (await loadScenarios(sets)).map(({ name }) => name);
     const [short, usual, all] = [await names('short'), await names(), await names('all')];
-    expect([short.length, usual.length, all.length]).toEqual([3, 13, 24]);
+    expect([short.length, usual.length, all.length]).toEqual([3, 13, 25]);
     expect(all.slice(0, 13)).toEqual(usual);
     expect(usual.slice(0, 3)).toEqual(short);
     await expect(names('drve')).rejects.toThrow('Did you mean "drive"?');

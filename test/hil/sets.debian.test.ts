@@ -21,7 +21,7 @@ function passing(set, device, count) {
 const heapResult = (verdict) => verdict.checks.find(({ key }) => key === 'heapGrowth_B').result;
 
 test('all pass on node', { timeout: SLOW_MS }, () => {
-  const verdicts = passing('all', 'node', 24);
+  const verdicts = passing('all', 'node', 25);
   expect(verdicts['lfp-month'].duration_s).toBe(30 * 86400);
 });
 
