@@ -2,16 +2,10 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createEstimator, reduceBattery } from '../../../dist/src/index.js';
 import { createGauge } from '../../../dist/src/runtime/index.js';
+import { garbage, within } from '../../support/arbitraries.js';
 import { KINDS, M50, outputs, simulator } from '../../support/cells.js';
 
-const within = (min, max) => fc.double({ min, max, noNaN: true });
 const sample = fc.tuple(within(0, 30), within(-5, 15), within(3, 4.2), within(15, 22));
-const garbage = (usual) =>
-  fc.oneof(
-    { arbitrary: usual, weight: 5 },
-    fc.double(),
-    fc.constantFrom(NaN, null, undefined, '3.7', Infinity, -1, 0, 1e9, {}, [], true, 1n, Symbol('x')),
-  );
 const anyCall = fc.tuple(
   garbage(within(0, 1e4)),
   garbage(within(-150, 150)),
