@@ -37,6 +37,8 @@ const LAYERS = {
   kalman: '^\\.\\./(?!\\.\\./model/math)',
   filter: '^\\.\\./(?!\\.\\./model/|kalman/|settings|tuning)',
   supervisor: '^\\.\\./(?!\\.\\./model/|kalman/|filter/|settings|status|tuning)',
+  limits: '^\\.\\./(?!\\.\\./model/|kalman/|filter/|supervisor/|rating|status|tuning)',
+  owner: '^\\.\\./(?!\\.\\./model/|filter/|supervisor/|limits/|tuning)',
 };
 
 function layerRule([layer, regex]) {

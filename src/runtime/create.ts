@@ -1,5 +1,5 @@
 import { Estimator } from './estimator/estimator.js';
-import { Pack, perCell, type PackSpec } from './estimator/pack.js';
+import { Pack, perCell, type PackSpec } from './estimator/pack/pack.js';
 import type { CellFacts, EstimatorOptions } from './estimator/settings.js';
 import { FittedModel, type FittedSpec } from './model/fitted.js';
 import { HysteresisModel, type HysteresisSpec } from './model/hysteresis.js';

@@ -1,12 +1,16 @@
-import { clamp, square, ZERO_CELSIUS_K } from '../model/math.js';
+import { clamp, clear, square, ZERO_CELSIUS_K, zeros } from '../model/math.js';
 import type { Model } from '../model/model.js';
 import { Belief, Reported } from './filter/belief.js';
 import { Signal } from './filter/conditions.js';
 import { Filter, WIDEST_SIGMA } from './filter/filter.js';
 import { CHARGE, GROWTH, STATES } from './filter/states.js';
 import { describeHealth, type Health } from './health.js';
-import { LimitSolver, USUAL_HORIZON_S, type PowerLimits } from './limits.js';
+import { Forecast } from './limits/forecast.js';
+import { Limits, USUAL_HORIZON_S, type PowerLimits } from './limits/limits.js';
+import { Lookout } from './limits/lookout.js';
 import { migrate, Old } from './migrate.js';
+import { Charger } from './owner/charger.js';
+import { Owner } from './owner/owner.js';
 import { Settings, type CellFacts, type EstimatorOptions } from './settings.js';
 import { restoreStates, saveStates, type Upgrade } from './snapshot.js';
 import { Flag } from './status.js';
@@ -30,8 +34,11 @@ export class Estimator {
   /** Capacity and resistance over those of the cell file. */
   sohCapacity = NaN;
   sohResistance = NaN;
+  /** SoC for a display: it never jumps or moves against the current, and is 0 at the cut-off under the present load. */
   shownSoc = NaN;
+  /** The voltage that a charger should hold. */
   chargeVoltage_V = NaN;
+  /** At the recent mean current. Each is NaN unless the current flows that way. */
   timeToEmpty_s = NaN;
   timeToFull_s = NaN;
   /** The bits that the last `step` returned. */
@@ -41,9 +48,14 @@ export class Estimator {
   /** @internal */ readonly filter: Filter;
   /** @internal */ readonly belief: Belief;
   /** @internal */ readonly supervisor: Supervisor;
-  /** @internal */ readonly upgrade: Upgrade;
   /** @internal */ readonly states: number[][];
-  /** @internal */ readonly solver: LimitSolver;
+  /** @internal */ readonly lookout: Lookout;
+  /** @internal */ readonly limits: Limits;
+  /** @internal */ readonly charger: Charger;
+  /** @internal */ readonly owner: Owner;
+  /** The states of the filter and its supervisor, and those of the limits and the owner's figures. */
+  private readonly ofFilter: number[][];
+  private readonly ofAdvice: number[][];
   private readonly healthResult: Health = {
     capacitySigma: NaN,
     capacityLearned: false,
@@ -63,8 +75,14 @@ export class Estimator {
     const { kalman, now } = filter;
     const belief = (this.belief = new Belief(kalman, now));
     const supervisor = (this.supervisor = new Supervisor(guard, filter, belief));
-    this.solver = new LimitSolver(filter, guard, supervisor, belief);
-    const ofFilter = [
+    const lookout = (this.lookout = new Lookout(filter, guard));
+    const { discharge, charge } = lookout;
+    this.limits = new Limits(filter, guard, belief, lookout);
+    const charger = (this.charger = new Charger(filter, guard, charge, supervisor.fullCharge));
+    const emptying = new Forecast(discharge, 0, filter, guard, belief, lookout);
+    const filling = new Forecast(charge, 0, filter, guard, belief, lookout);
+    const owner = (this.owner = new Owner(filter, guard, charger, emptying, filling));
+    this.ofFilter = [
       kalman.mean,
       kalman.covariance,
       filter.window,
@@ -72,26 +90,26 @@ export class Estimator {
       now.since,
       now.history,
       now.signals,
-    ];
-    const ofSupervisor = [
+      belief.state,
+      belief.start,
       supervisor.state,
       supervisor.deadSensor.state,
       supervisor.trust.state,
       guard.state,
       guard.ripple.state,
     ];
-    const own = ofFilter.concat([belief.state, belief.start], ofSupervisor);
-    this.states = own.concat(model.states);
-    this.upgrade = { arrays: own.length, length: Old.count, apply: (old) => migrate(this, old) };
+    this.ofAdvice = [guard.still.state, lookout.state, discharge.state, charge.state, charger.state, owner.state];
+    this.states = this.ofFilter.concat(model.states, this.ofAdvice);
     this.forget();
     this.resume();
   }
 
   /** Puts all but the model's own state back to what is known before any sample. @internal */
   forget(): void {
-    const { filter, states } = this;
+    const { filter } = this;
     const { settings, kalman, now } = filter;
-    for (let i = 0; i < this.upgrade.arrays; i++) for (let j = 0; j < states[i].length; j++) states[i][j] = 0;
+    clear(this.ofFilter);
+    clear(this.ofAdvice);
     this.guard.start();
     now.signals[Signal.one] = now.growth = 1;
     now.summarise();
@@ -121,13 +139,15 @@ export class Estimator {
     guard.current_A = typeof current_A === 'number' ? current_A : NaN;
     guard.voltage_V = typeof voltage_V === 'number' ? voltage_V : NaN;
     guard.temperature_C = typeof temperature_C === 'number' ? temperature_C : NaN;
-    return this.takeSample();
+    this.follow();
+    this.advise();
+    return this.status;
   }
 
   /** What the cell can give and take for `horizon_s`. The one result object is refilled by every call. */
   powerLimits(horizon_s?: number): PowerLimits {
-    this.solver.horizon_s = typeof horizon_s === 'number' ? horizon_s : horizon_s === undefined ? USUAL_HORIZON_S : NaN;
-    return this.solver.solve();
+    this.limits.horizon_s = typeof horizon_s === 'number' ? horizon_s : horizon_s === undefined ? USUAL_HORIZON_S : NaN;
+    return this.solveLimits();
   }
 
   save(): string {
@@ -136,15 +156,61 @@ export class Estimator {
 
   /** Throws with the reason if the snapshot is refused, and then leaves the estimator as it was. */
   restore(snapshot: string): void {
-    restoreStates(this.cell, this.states, snapshot, this.upgrade);
+    restoreStates(this.cell, this.states, snapshot, (version) => this.upgrade(version));
     this.resume();
   }
 
-  /** @internal */
-  takeSample(): number {
-    const status = this.supervisor.take() | (this.model.port.isOutside ? Flag.outsideFit : 0);
+  /** SG1 had another filter, and SG2 had no state for the limits or the owner's figures. @internal */
+  upgrade(version: number): Upgrade {
+    const old = zeros(Old.count);
+    return {
+      targets: (version === 1 ? [old] : this.ofFilter).concat(this.model.states),
+      apply: () => (version === 1 ? migrate(this, old) : clear(this.ofAdvice)),
+    };
+  }
+
+  /** Gives the guard's sample to the filter, and then to the limits. @internal */
+  follow(): void {
+    const { filter, supervisor, lookout } = this;
+    const wasReady = this.ready;
+    const status = (this.status = supervisor.take() | (filter.port.isOutside ? Flag.outsideFit : 0));
     this.publish();
-    return (this.status = status);
+    if (!this.ready) return;
+    const before_V = filter.predicted_V;
+    if (supervisor.isDue) {
+      this.evaluatePresent();
+      filter.expect();
+    }
+    lookout.moved_V = wasReady ? filter.predicted_V - before_V : 0;
+    lookout.take(status);
+  }
+
+  /** Brings the owner's figures up to date. The model looks ahead once for each of the filter's windows. @internal */
+  advise(): void {
+    const { owner, charger, supervisor, guard } = this;
+    if (!this.ready) return;
+    const hasVoltage = !(this.status & (Flag.badVoltage | Flag.stuckVoltage));
+    charger.usable = owner.drawable / (owner.drawable + owner.room + 1e-12);
+    charger.isFull = hasVoltage && supervisor.state[Watch.mode] === Mode.full;
+    if (hasVoltage) charger.take();
+    owner.current_A = guard.held_A === 0 ? 0 : guard.held_A - this.offset_A;
+    owner.count();
+    if (supervisor.isDue || !owner.isStarted()) {
+      this.evaluatePresent();
+      owner.foreseeEmpty();
+      if (owner.isCharging()) {
+        this.evaluatePresent();
+        owner.foreseeTaper();
+      }
+    }
+    owner.show();
+    this.publishAdvice();
+  }
+
+  /** @internal */
+  solveLimits(): PowerLimits {
+    this.evaluatePresent();
+    return this.limits.solve(this.ready);
   }
 
   /** Leaves the model evaluated at the present state. @internal */
@@ -169,6 +235,19 @@ export class Estimator {
     filter.predicted_V = this.model.port.voltage_V + filter.added_V;
     this.status = this.supervisor.state[Watch.mode] === Mode.starting ? Flag.notReady : 0;
     this.publish();
+    this.publishAdvice();
+  }
+
+  /** @internal */
+  publishAdvice(): void {
+    const { owner, charger } = this;
+    const known = this.ready ? 1 : NaN;
+    owner.publish();
+    charger.publish();
+    this.shownSoc = known * owner.shownSoc;
+    this.timeToEmpty_s = known * owner.timeToEmpty_s;
+    this.timeToFull_s = known * owner.timeToFull_s;
+    this.chargeVoltage_V = known * charger.voltage_V;
   }
 
   private publish(): void {
@@ -180,7 +259,9 @@ export class Estimator {
     const known = ready ? 1 : NaN;
     const soc = reported[Reported.soc] + (x[CHARGE] - reported[Reported.charge]) / reported[Reported.capacity];
     filter.soc = clamp(soc, 0, 1);
-    this.soc = ready || filter.settings.soc >= 0 ? clamp(soc, 0, 1) : NaN;
+    this.soc = ready || filter.settings.soc >= 0 ? filter.soc : NaN;
+    this.owner.drawable = filter.soc * reported[Reported.capacity];
+    this.owner.room = reported[Reported.capacity] - this.owner.drawable;
     this.socSigma = reported[Reported.socSigma];
     this.model_V = known * filter.predicted_V;
     this.anode_V = known * port.anode_V;

@@ -8,7 +8,7 @@ import { packed } from './kalman/kalman.js';
 import { Mode, Watch } from './supervisor/supervisor.js';
 import { LEARNED_RESISTANCE, SLOW_S } from './tuning.js';
 
-/** Where SG1 kept what is still wanted. The model's states and a pack's follow, and are laid out as they were. */
+/** Where SG1 kept what is still wanted. The model's states follow, laid out as they were. */
 export const enum Old {
   soc = 0,
   offset_A = 1,

@@ -1,4 +1,5 @@
-import { isWithin } from '../model/math.js';
+import { option } from './option.js';
+import { Rating, type Points } from './rating.js';
 import { GUESS_SIGMA, QUIET_C } from './tuning.js';
 
 const USUAL_DELAY_S = 45;
@@ -15,11 +16,6 @@ export interface Ratings {
   /** The share of each current rating against temperature in Celsius. It is flat beyond its ends. */
   chargeDerating?: Points;
   dischargeDerating?: Points;
-}
-
-export interface Points {
-  x: number[];
-  y: number[];
 }
 
 /** What a snapshot must match: a digest of the cell's parameters, and the model's shape. */
@@ -85,13 +81,6 @@ export interface EstimatorOptions {
   voltageSigma_V?: number;
 }
 
-export function option(name: string, value: number | undefined, usual: number, low: number, high: number): number {
-  if (value === undefined) return usual;
-  if (isWithin(value, low, high)) return value;
-  const shown = typeof value === 'string' ? JSON.stringify(value) : value;
-  throw new RangeError(name + ' must be a number from ' + low + ' to ' + high + ', not ' + shown);
-}
-
 /** As one text, which is smaller in a bundle than a list. */
 export const OPTION_NAMES =
   'soc, socSigma, temperature_C, maxDischarge_A, maxCharge_A, offsetSigma_A, voltageSigma_V, ' +
@@ -104,18 +93,6 @@ export function refuseUnknown(options: EstimatorOptions): void {
     if (OPTION_NAMES.split(', ').indexOf(name) < 0)
       throw new RangeError(name + ' is none of the options ' + OPTION_NAMES);
   }
-}
-
-/** What one direction of the current is rated for, once the user's options are applied. */
-export class Rating {
-  current_A = 0;
-  coldest_C = 0;
-  hottest_C = 0;
-
-  constructor(
-    readonly voltage_V: number,
-    readonly derating: Points = { x: [0], y: [1] },
-  ) {}
 }
 
 /** The cell's facts and the user's options, checked and merged. */
@@ -147,8 +124,18 @@ export class Settings {
   constructor({ ratings, capacity_As, uncertainty = FITTED }: CellFacts) {
     this.uncertainty = uncertainty;
     this.ratings = ratings;
-    this.discharge = new Rating(ratings.minVoltage_V, ratings.dischargeDerating);
-    this.charge = new Rating(ratings.maxVoltage_V, ratings.chargeDerating);
+    this.discharge = new Rating(
+      ratings.minVoltage_V,
+      ratings.minDischargeTemperature_C,
+      ratings.maxDischargeTemperature_C,
+      ratings.dischargeDerating,
+    );
+    this.charge = new Rating(
+      ratings.maxVoltage_V,
+      ratings.minChargeTemperature_C,
+      ratings.maxChargeTemperature_C,
+      ratings.chargeDerating,
+    );
     this.capacity_As = capacity_As;
     // Rounded, to be short in a bundle and read alike by every engine.
     this.oneC_A = Number((capacity_As / 3600).toPrecision(4));
@@ -165,37 +152,8 @@ export class Settings {
     this.temperature_C = option('temperature_C', options.temperature_C, 25, -60, 150);
     discharge.current_A = option('maxDischarge_A', options.maxDischarge_A, ratings.maxDischarge_A, 0, 1e6);
     charge.current_A = option('maxCharge_A', options.maxCharge_A, ratings.maxCharge_A, 0, 1e6);
-    // Each upper limit must lie above its lower one, whichever of them is given.
-    const { minDischargeTemperature_C: coldest_C, maxDischargeTemperature_C: hottest_C } = options;
-    const { minChargeTemperature_C: coolest_C, maxChargeTemperature_C: warmest_C } = options;
-    discharge.hottest_C = option(
-      'maxDischargeTemperature_C',
-      hottest_C,
-      ratings.maxDischargeTemperature_C,
-      coldest_C === undefined ? ratings.minDischargeTemperature_C + 1 : -60,
-      150,
-    );
-    discharge.coldest_C = option(
-      'minDischargeTemperature_C',
-      coldest_C,
-      ratings.minDischargeTemperature_C,
-      -60,
-      discharge.hottest_C - 1,
-    );
-    charge.hottest_C = option(
-      'maxChargeTemperature_C',
-      warmest_C,
-      ratings.maxChargeTemperature_C,
-      coolest_C === undefined ? ratings.minChargeTemperature_C + 1 : -60,
-      150,
-    );
-    charge.coldest_C = option(
-      'minChargeTemperature_C',
-      coolest_C,
-      ratings.minChargeTemperature_C,
-      -60,
-      charge.hottest_C - 1,
-    );
+    discharge.setTemperatures('Discharge', options.minDischargeTemperature_C, options.maxDischargeTemperature_C);
+    charge.setTemperatures('Charge', options.minChargeTemperature_C, options.maxChargeTemperature_C);
     this.delay_s = option('delay_s', options.delay_s, USUAL_DELAY_S, 0, 600);
     this.absorption_V = option('absorption_V', options.absorption_V, NaN, discharge.voltage_V, charge.voltage_V);
     this.float_V = option('float_V', options.float_V, NaN, discharge.voltage_V, this.absorption_V || charge.voltage_V);

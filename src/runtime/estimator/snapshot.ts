@@ -1,10 +1,9 @@
-// A snapshot is "SG2.<cell>.<layout>.<numbers>.<checksum>". Numbers are written bit for bit,
+// A snapshot is "SG3.<cell>.<layout>.<numbers>.<checksum>". Numbers are written bit for bit,
 // because some engines misread decimals. Whatever follows white space is the caller's own.
-import { zeros } from '../model/math.js';
 import type { Identity } from './settings.js';
 
-const VERSION = 'SG2';
-const OLD_VERSION = 'SG1';
+const VERSION = 'SG3';
+const OLD_VERSIONS = ['SG1', 'SG2'];
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
 /** Two digits hold the sign and the exponent, and nine the mantissa. */
 const WIDTH = 11;
@@ -50,24 +49,29 @@ export function saveStates(cell: Identity, states: number[][]): string {
   return text + '.' + checksum(text, text.length);
 }
 
-/** Format SG1 began with `length` numbers, where this one has its first `arrays` arrays. */
+/** How to read an earlier format: where its numbers go, and what is to be done once they are there. */
 export interface Upgrade {
-  arrays: number;
-  length: number;
-  apply(old: number[]): void;
+  targets: number[][];
+  apply(): void;
 }
 
 /** Throws with the reason, before it changes anything, if the snapshot cannot be used. */
-export function restoreStates(cell: Identity, states: number[][], snapshot: unknown, upgrade?: Upgrade): void {
+export function restoreStates(
+  cell: Identity,
+  states: number[][],
+  snapshot: unknown,
+  upgrade?: (version: number) => Upgrade,
+): void {
   const text = typeof snapshot === 'string' ? snapshot.trim().split(/\s/)[0] : '';
   const parts = text.split('.');
-  const old = upgrade && parts[0] === OLD_VERSION ? zeros(upgrade.length) : null;
-  const targets = old ? [old].concat(states.slice(upgrade!.arrays)) : states;
+  const version = OLD_VERSIONS.indexOf(parts[0]) + 1;
+  const old = upgrade && version > 0 ? upgrade(version) : null;
+  const targets = old ? old.targets : states;
   let count = 0;
   for (let i = 0; i < targets.length; i++) count += targets[i].length;
   let fault = '';
   if (text === '') fault = 'it is missing or empty';
-  else if (parts[0] !== VERSION && !old) fault = 'it is not of format ' + OLD_VERSION + ' or ' + VERSION;
+  else if (parts[0] !== VERSION && !old) fault = 'it is not of format ' + OLD_VERSIONS.join(', ') + ' or ' + VERSION;
   else if (parts.length !== 5 || parts[4] !== checksum(text, text.length - parts[4].length - 1))
     fault = 'it is cut short or corrupt';
   else if (parts[1] !== cell.id) fault = 'it belongs to another cell';
@@ -76,5 +80,5 @@ export function restoreStates(cell: Identity, states: number[][], snapshot: unkn
   for (let i = 0, at = 0; i < targets.length; i++) {
     for (let j = 0; j < targets[i].length; j++, at += WIDTH) targets[i][j] = decode(parts[3], at);
   }
-  if (old) upgrade!.apply(old);
+  if (old) old.apply();
 }

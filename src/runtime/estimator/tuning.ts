@@ -1,4 +1,4 @@
-// Every tuned constant of the filter and its supervisor. They were set on the scoreboard: see docs/validation.md.
+// The tuned constants of the filter and its supervisor. They were set on the scoreboard: see docs/validation.md.
 // What differs from one cell to another is in the cell's `uncertainty` and `error`. Travel is net charge, in capacities.
 
 // Priors, as standard deviations
@@ -119,6 +119,8 @@ export const LONGEST_BRIDGE_S = 1800;
 export const LONGEST_HOLD_S = 10;
 /** Volts: a voltage that should have moved this far, and has not moved at all, is stuck. */
 export const STUCK_V = 0.025;
+/** Volts for each unit of SoC: no cell's voltage rises more slowly under charge. */
+export const FLATTEST_V = 0.02;
 /** Kelvin: a temperature that jumps further is doubted, and the limits follow it with this backlash. */
 export const JUMP_K = 8;
 export const BACKLASH_K = 1;

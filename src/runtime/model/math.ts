@@ -51,3 +51,7 @@ export function zeros(length: number): number[] {
   for (let i = 0; i < length; i++) values[i] = 0;
   return values;
 }
+
+export function clear(arrays: number[][]): void {
+  for (let i = 0; i < arrays.length; i++) for (let j = 0; j < arrays[i].length; j++) arrays[i][j] = 0;
+}

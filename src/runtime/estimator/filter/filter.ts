@@ -1,6 +1,6 @@
 // The states of states.ts, on one cell's model. Charge is counted at every sample. The samples' innovations are
 // gathered in a window, whose mean is one measurement.
-import { abs, clamp, max, min, square, ZERO_CELSIUS_K, zeros } from '../../model/math.js';
+import { abs, clamp, clear, max, min, square, ZERO_CELSIUS_K, zeros } from '../../model/math.js';
 import type { Model, Port } from '../../model/model.js';
 import { BentMeasurement, type Curve } from '../kalman/bend.js';
 import { Kalman, packed } from '../kalman/kalman.js';
@@ -97,9 +97,8 @@ export class Filter implements Curve {
 
   /** Puts the model at rest. */
   forgetLoad(): void {
-    const { states } = this.model;
     const { history } = this.now;
-    for (let i = 0; i < states.length; i++) for (let j = 0; j < states[i].length; j++) states[i][j] = 0;
+    clear(this.model.states);
     history[History.quick_A] = history[History.slow_A] = history[History.surface_A] = history[History.branch] = 0;
   }
 

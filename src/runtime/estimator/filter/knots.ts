@@ -4,7 +4,7 @@
 //
 // The warp is a state at each of a few knots. The voltage sees only this sum, so cycling over part of the range can
 // teach no more of the capacity than the warp's prior allows, however long it goes on.
-import { abs, clamp, square } from '../../model/math.js';
+import { abs, clamp, max, square } from '../../model/math.js';
 import { packed, type Kalman } from '../kalman/kalman.js';
 import { KNOTS, MOST_STRETCH, WARP_LENGTH } from '../tuning.js';
 import { CAPACITY, STATES } from './states.js';
@@ -20,9 +20,10 @@ export class Knots {
   stretch = 1;
   /** Input of `widen`. */
   widening = 0.5;
-  /** Outputs of `assess`: the prior's deviation, and the square of the warp over it. */
+  /** Outputs of `assess`: the prior's deviation, the square of the warp over it, and the warp's variance now. */
   sigma = 0;
   misfit = 0;
+  variance = 0;
   /** The knot below the place, and the share of the one above. */
   private lower = 0;
   private share = 0;
@@ -49,9 +50,11 @@ export class Knots {
   /** Compares the warp with its prior, at the place last located. */
   assess(): void {
     const { lower, share, sigmas } = this;
-    const x = this.kalman.mean;
+    const { mean: x, covariance: P } = this.kalman;
+    const k = WARP + lower;
+    this.variance = max((1 - share) * P[packed(k, k)] + share * P[packed(k + 1, k + 1)], 0);
     this.sigma = sigmas[lower] + share * (sigmas[lower + 1] - sigmas[lower]);
-    this.misfit = square((x[WARP + lower] + share * (x[WARP + lower + 1] - x[WARP + lower])) / (this.sigma + 1e-9));
+    this.misfit = square((x[k] + share * (x[k + 1] - x[k])) / (this.sigma + 1e-9));
   }
 
   /** From `charge` to `place`. */

@@ -5,6 +5,8 @@ import { CHARGE } from '../filter/states.js';
 import { FULL_SIGMA, GATE, TAIL_C } from '../tuning.js';
 
 export class FullCharge {
+  /** Whether the curve is flat at LFP's voltage. */
+  readonly isLfp: boolean;
   /** The model's resting voltage one point below full, and five points below. */
   private readonly full_V: number;
   private readonly rested_V: number;
@@ -18,6 +20,7 @@ export class FullCharge {
       model.evaluate();
       return port.voltage_V;
     };
+    this.isLfp = resting_V(0.3) > 3.2 && resting_V(0.8) < 3.4;
     this.full_V = resting_V(0.99);
     this.rested_V = resting_V(0.95);
   }

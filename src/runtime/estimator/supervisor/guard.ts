@@ -1,8 +1,9 @@
-import { abs, isBetween, max, min, square, zeros } from '../../model/math.js';
+import { abs, clamp, isBetween, max, min, square, zeros } from '../../model/math.js';
 import type { Settings } from '../settings.js';
 import { Flag } from '../status.js';
 import * as tuning from '../tuning.js';
 import { RippleFilter } from './ripple.js';
+import { StillVoltage } from './still.js';
 
 /** What the guard remembers, as indices into its state. */
 export const enum Held {
@@ -11,9 +12,9 @@ export const enum Held {
   interval_s,
   temperature_C,
   hasTemperature,
-  /** A temperature that jumped, and how many samples in a row have agreed with it. */
+  /** A temperature that jumped, and for how long the readings have agreed with it. */
   suspect_C,
-  suspectCount,
+  suspect_s,
   /** The extremes of the latest kelvin of temperature, so that a derated limit does not chatter. */
   hottest_C,
   coldest_C,
@@ -27,9 +28,6 @@ export const enum Held {
   holes,
   count,
 }
-
-/** A temperature that jumped is believed after this many samples that agree. */
-const JUMP_SAMPLES = 5;
 
 /** Screens each sample, and turns it into finite numbers that the filter can always use. */
 export class Guard {
@@ -54,8 +52,11 @@ export class Guard {
   /** Output: from 0 to 1, how little the reading says of the rest of the interval. */
   blur = 0;
   readonly ripple = new RippleFilter();
+  readonly still: StillVoltage;
 
-  constructor(private readonly settings: Settings) {}
+  constructor(private readonly settings: Settings) {
+    this.still = new StillVoltage(settings);
+  }
 
   start(): void {
     const { state, settings } = this;
@@ -141,43 +142,47 @@ export class Guard {
   }
 
   private screenVoltage(): number {
-    const { state, settings, voltage_V, current_A, change_A } = this;
+    const { state, settings, voltage_V, still } = this;
     if (!isBetween(voltage_V, settings.lowest_V, settings.highest_V)) return Flag.badVoltage;
-    if (voltage_V !== state[Held.voltage_V]) {
-      state[Held.voltage_V] = voltage_V;
-      state[Held.unanswered_V] = 0;
-      return 0;
-    }
-    // A charger that tapers its current holds the voltage still on purpose.
-    const isTapering = current_A < 0 && change_A > 0 && change_A < -current_A / 4;
-    if (abs(state[Held.unanswered_V]) <= tuning.STUCK_V && !isTapering) {
-      const drawn = current_A < 0 ? 0 : (current_A * this.dt_s) / settings.capacity_As;
-      state[Held.unanswered_V] += change_A * this.resistance_ohm + drawn * this.slope_V;
-    }
-    return abs(state[Held.unanswered_V]) > tuning.STUCK_V ? Flag.stuckVoltage : 0;
+    still.dt_s = this.dt_s;
+    still.current_A = this.current_A;
+    still.change_A = this.change_A;
+    still.reading_V = voltage_V;
+    still.change_V = voltage_V - state[Held.voltage_V];
+    still.resistance_ohm = this.resistance_ohm;
+    still.slope_V = this.slope_V;
+    still.unanswered_V = state[Held.unanswered_V];
+    const isStuck = still.isStuck();
+    state[Held.unanswered_V] = still.unanswered_V;
+    state[Held.voltage_V] = voltage_V;
+    return isStuck ? Flag.stuckVoltage : 0;
   }
 
+  /** A temperature cannot jump. Until one that did has lasted, the limits heed it only as far as it could have moved. */
   private screenTemperature(): number {
-    const { state, settings } = this;
+    const { state, settings, dt_s } = this;
     const reading_C = this.temperature_C;
     const held_C = (this.temperature_C = state[Held.temperature_C]);
     if (!isBetween(reading_C, -60, 150)) return Flag.badTemperature;
-    const allowed_K = tuning.JUMP_K * min(1 + this.dt_s / tuning.QUICK_S, 3);
+    const allowed_K = tuning.JUMP_K * min(1 + dt_s / tuning.QUICK_S, 3);
     const isFirst = state[Held.hasTemperature] === 0;
     const isPlausible = isFirst
-      ? isBetween(reading_C, settings.ratings.minDischargeTemperature_C, settings.ratings.maxDischargeTemperature_C)
+      ? isBetween(reading_C, settings.discharge.coldest_C, settings.discharge.hottest_C)
       : abs(reading_C - held_C) < allowed_K;
     if (!isPlausible) {
-      const count = abs(reading_C - state[Held.suspect_C]) < allowed_K ? state[Held.suspectCount] + 1 : 1;
+      // The timer is above zero for as long as there is a suspect.
+      const agrees = state[Held.suspect_s] > 0 && abs(reading_C - state[Held.suspect_C]) < allowed_K;
+      state[Held.suspect_s] = agrees ? state[Held.suspect_s] + dt_s : 1e-6;
       state[Held.suspect_C] = reading_C;
-      state[Held.suspectCount] = count;
-      // With no better reading yet, the limits must heed even a doubtful one.
-      if (isFirst) state[Held.hottest_C] = state[Held.coldest_C] = reading_C;
-      if (count < JUMP_SAMPLES) return Flag.badTemperature;
+      // With no better reading yet, the limits must heed all of a doubtful one.
+      const heeded_C = isFirst ? reading_C : clamp(reading_C, held_C - allowed_K, held_C + allowed_K);
+      state[Held.hottest_C] = isFirst ? heeded_C : max(state[Held.hottest_C], heeded_C);
+      state[Held.coldest_C] = isFirst ? heeded_C : min(state[Held.coldest_C], heeded_C);
+      if (state[Held.suspect_s] < tuning.LASTING_S) return Flag.badTemperature;
     }
     this.temperature_C = state[Held.temperature_C] = reading_C;
     state[Held.hasTemperature] = 1;
-    state[Held.suspectCount] = 0;
+    state[Held.suspect_s] = 0;
     const backlash_K = isFirst ? 0 : tuning.BACKLASH_K;
     state[Held.hottest_C] = max(reading_C, min(state[Held.hottest_C], reading_C + backlash_K));
     state[Held.coldest_C] = min(reading_C, max(state[Held.coldest_C], reading_C - backlash_K));

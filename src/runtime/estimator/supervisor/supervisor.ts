@@ -46,12 +46,12 @@ export class Supervisor {
   readonly state = zeros(Watch.count);
   readonly deadSensor: DeadSensor;
   readonly trust: Trust;
-  private readonly fullCharge: FullCharge;
+  readonly fullCharge: FullCharge;
   private readonly suspects: Suspects;
   /** The sample's current is so near zero that the sensor may be showing none. */
   private isUnread = false;
   /** The covariance is up to date, so this sample ends the window. */
-  private isDue = false;
+  isDue = false;
 
   constructor(
     private readonly guard: Guard,

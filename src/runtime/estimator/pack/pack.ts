@@ -1,15 +1,26 @@
-import { clamp, max, min, zeros } from '../model/math.js';
-import { innermost } from '../model/model.js';
-import type { ParallelModel } from '../model/parallel.js';
-import { lookUp, type Table } from '../model/table.js';
+import { abs, clamp, clear, max, min, zeros } from '../../model/math.js';
+import { innermost } from '../../model/model.js';
+import type { ParallelModel } from '../../model/parallel.js';
+import { lookUp, type Table } from '../../model/table.js';
+import type { Estimator } from '../estimator.js';
+import { Start } from '../filter/belief.js';
+import type { Health } from '../health.js';
+import { USUAL_HORIZON_S, type PowerLimits } from '../limits/limits.js';
+import { refuseUnknown, type EstimatorOptions } from '../settings.js';
+import { restoreStates, saveStates, type Upgrade } from '../snapshot.js';
+import { Flag } from '../status.js';
+import { WINDOW_S, WINDOW_TRAVEL } from '../tuning.js';
 import { Deviation, Deviations } from './deviations.js';
-import type { Estimator } from './estimator.js';
-import type { Health } from './health.js';
-import { USUAL_HORIZON_S, type PowerLimits } from './limits.js';
-import { CellReadings } from './readings.js';
-import { refuseUnknown, type EstimatorOptions } from './settings.js';
-import { restoreStates, saveStates } from './snapshot.js';
-import { Flag } from './status.js';
+import { migrateCells, oldLength } from './migrate.js';
+import { CellReadings, Sum } from './readings.js';
+import { Spread } from './spread.js';
+
+const enum Turn {
+  /** The number of turns that are owed, and whose is next. */
+  owed,
+  next,
+  count,
+}
 
 export interface PackSpec {
   series: number;
@@ -43,7 +54,7 @@ export function perCell(options: EstimatorOptions = {}, parallel: number): Estim
   };
 }
 
-/** A series string: one full filter for the mean cell, and a small one for each cell's difference from it. */
+/** A series string: one full filter for the typical cell, and a small one for each cell's difference from it. */
 export class Pack {
   /** As for one cell. `soc` is the mean cell's, and `model_V` the whole pack's. */
   ready = false;
@@ -59,7 +70,9 @@ export class Pack {
   chargeVoltage_V = NaN;
   timeToEmpty_s = NaN;
   timeToFull_s = NaN;
+  /** The cell that will be empty first, counted from 0. NaN unless every cell is read. */
   weakestCell = NaN;
+  /** How much more charge the emptiest cell needs than the fullest, to be full. NaN unless cells are read. */
   imbalance_Ah = NaN;
   socMin = NaN;
   socMax = NaN;
@@ -71,11 +84,11 @@ export class Pack {
   readonly cellSoc: number[];
   private readonly deviations: Deviations;
   private readonly readings: CellReadings;
+  private readonly spread: Spread;
+  private readonly turns = zeros(Turn.count);
   private readonly states: number[][];
   private readonly group: { currents_A?: number[]; leads?: number[] };
   /** @internal */ readonly identity: { id: string; layout: string };
-  /** The greatest fade among the cells, beyond the mean cell's. */
-  private worstFade = 0;
 
   /** `mean` is an estimator for one series position, made with `perCell` options. */
   constructor(
@@ -83,17 +96,19 @@ export class Pack {
     /** @internal */ readonly mean: Estimator,
   ) {
     const count = spec.readings === 'cells' ? spec.series : spec.readings === 'extremes' ? 2 : 0;
-    this.deviations = new Deviations(count, spec.readings === 'extremes');
+    this.deviations = new Deviations(count, spec.readings === 'extremes', mean.filter);
     this.readings = new CellReadings(mean, this.deviations);
     const model = innermost(mean.model) as Partial<ParallelModel>;
     this.group = model.spec && model.spec.isRated ? model : {};
-    this.cellSoc = zeros(count);
-    this.states = mean.states.concat([this.deviations.state, this.readings.extremes_V]);
+    this.spread = new Spread(mean, this.deviations);
+    this.cellSoc = this.spread.cellSoc;
+    this.states = mean.states.concat([this.deviations.state, this.readings.state, this.spread.state, this.turns]);
+    mean.charger.series = spec.series;
     this.identity = {
       id: mean.cell.id,
       layout: mean.cell.layout + '-' + spec.series + 's' + spec.parallel + 'p-' + spec.readings,
     };
-    this.publish();
+    this.resume();
   }
 
   /** As for one cell, with the pack's current and voltage. The pack's voltage may be NaN if every cell's is given. */
@@ -114,7 +129,7 @@ export class Pack {
 
   /** The pack's limits, set in each direction by its weakest cell. */
   powerLimits(horizon_s?: number): PowerLimits {
-    this.mean.solver.horizon_s =
+    this.mean.limits.horizon_s =
       typeof horizon_s === 'number' ? horizon_s : horizon_s === undefined ? USUAL_HORIZON_S : NaN;
     return this.solveLimits();
   }
@@ -146,32 +161,76 @@ export class Pack {
   }
 
   restore(snapshot: string): void {
-    restoreStates(this.identity, this.states, snapshot, this.mean.upgrade);
-    this.mean.resume();
-    this.status = this.mean.status;
+    restoreStates(this.identity, this.states, snapshot, (version) => this.upgrade(version));
+    this.resume();
+  }
+
+  private upgrade(version: number): Upgrade {
+    const ofMean = this.mean.upgrade(version);
+    const old = zeros(oldLength(this.deviations));
+    const apply = (): void => {
+      ofMean.apply();
+      clear(this.states.slice(this.mean.states.length));
+      migrateCells(this.deviations, old);
+    };
+    return { targets: ofMean.targets.concat([old]), apply };
+  }
+
+  private resume(): void {
+    const { mean } = this;
+    mean.resume();
+    this.spread.summarise();
+    this.spread.place();
+    mean.publishAdvice();
+    this.status = mean.status;
     this.publish();
   }
 
   private takeSample(cells_V: ArrayLike<number> | undefined): number {
-    const { mean, deviations, spec } = this;
+    const { mean, spec } = this;
     const { guard } = mean;
+    const hasCells = this.deviations.count > 0;
     guard.current_A /= spec.parallel;
     guard.voltage_V /= spec.series;
-    if (deviations.count > 0) this.readings.findMeanVoltage(cells_V);
-    let status = mean.takeSample();
-    if (deviations.count > 0 && mean.ready && !(status & Flag.badCurrent) && deviations.correct() > 0)
-      status |= Flag.badCell;
+    const ofCells = hasCells ? this.readings.take(cells_V) : 0;
+    mean.follow();
+    if (hasCells && mean.ready) this.takeTurns();
+    this.spread.place();
+    mean.advise();
     this.publish();
-    return (this.status = status);
+    return (this.status = mean.status | ofCells);
+  }
+
+  /** Each cell's filter has one turn in each of the mean filter's windows. */
+  private takeTurns(): void {
+    const { mean, deviations, turns, readings } = this;
+    const { state, count } = deviations;
+    const { dt_s, held_A } = mean.guard;
+    const drawn = clamp((held_A * dt_s) / mean.filter.settings.capacity_As, -1, 1);
+    for (let at = Deviation.drawn; at < state.length; at += Deviation.count) state[at] += drawn;
+    const window_s = min(WINDOW_S, mean.belief.start[Start.age_s] / 4);
+    const rounds = dt_s < window_s ? max(dt_s / window_s, abs(drawn) / WINDOW_TRAVEL) : 1;
+    turns[Turn.owed] += count * min(rounds, 1);
+    if (turns[Turn.owed] < 1) return;
+    const isUsable = !(mean.status & (Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage));
+    deviations.drop_V = readings.state[Sum.drop_V];
+    deviations.elapsed_s = max(window_s, dt_s);
+    mean.evaluatePresent();
+    for (; turns[Turn.owed] >= 1; turns[Turn.owed]--) {
+      const cell = turns[Turn.next] | 0;
+      turns[Turn.next] = (cell + 1) % count;
+      deviations.isRead = isUsable && readings.used_V[cell] > 0;
+      deviations.correct(cell);
+    }
+    this.spread.summarise();
+    this.spread.recentre();
   }
 
   private solveLimits(): PowerLimits {
-    const { mean, spec } = this;
-    const { solver } = mean;
-    if (this.deviations.count > 0) this.readings.findMisses();
-    const limits = solver.solve();
+    const { spec } = this;
+    const limits = this.mean.solveLimits();
     // A smaller cell takes the same current at a higher rate.
-    const scale = spec.parallel / (1 + this.worstFade);
+    const scale = spec.parallel / (1 + this.spread.worstFade);
     limits.discharge_A *= scale;
     limits.charge_A *= scale;
     limits.discharge_W *= scale * spec.series;
@@ -180,45 +239,31 @@ export class Pack {
   }
 
   private publish(): void {
-    const { mean, cellSoc, spec } = this;
-    const { state } = this.deviations;
-    const soc = mean.ready ? mean.soc : NaN;
-    const meanFade = 1 / mean.sohCapacity;
-    let lowest = cellSoc.length > 0 ? state[0] : 0;
-    let highest = lowest;
-    let growth = 0;
-    let fade = 0;
-    // In nominal capacities.
-    let drawable = soc / meanFade;
-    let room = (1 - soc) / meanFade;
-    for (let cell = 0, at = 0; cell < cellSoc.length; cell++, at += Deviation.count) {
-      const shift = state[at];
-      const ownFade = state[at + Deviation.fade];
-      const own = (cellSoc[cell] = soc + clamp(shift, -soc, 1 - soc));
-      const capacity = 1 / max(meanFade + ownFade, 0.3);
-      lowest = min(lowest, shift);
-      highest = max(highest, shift);
-      growth = max(growth, state[at + Deviation.growth]);
-      fade = max(fade, ownFade);
-      drawable = min(drawable, own * capacity);
-      room = min(room, (1 - own) * capacity);
-    }
-    mean.solver.lowestShift = min(lowest, 0);
-    mean.solver.highestShift = max(highest, 0);
-    mean.solver.addedGrowth = growth;
-    this.worstFade = fade;
-    this.socMin = max(0, soc + lowest);
-    this.socMax = min(1, soc + highest);
-    this.usableSoc = drawable / (drawable + room + 1e-12);
-    const stored_V = mean.ready ? lookUp(spec.energy_V, soc) - lookUp(spec.energy_V, soc - drawable * meanFade) : NaN;
-    this.energy_Wh = (spec.series * spec.parallel * stored_V * mean.filter.settings.oneC_A) / meanFade;
+    const { mean, spec, spread, deviations } = this;
+    const { drawable, room } = mean.owner;
+    const { oneC_A } = mean.filter.settings;
+    const known = mean.ready ? 1 : NaN;
+    const { soc } = spread;
+    this.socMin = spread.socMin;
+    this.socMax = spread.socMax;
+    this.usableSoc = (known * drawable) / (drawable + room + 1e-12);
+    const stored_V = mean.ready
+      ? lookUp(spec.energy_V, soc) - lookUp(spec.energy_V, soc - drawable / mean.sohCapacity)
+      : NaN;
+    this.energy_Wh = spec.series * spec.parallel * stored_V * oneC_A * mean.sohCapacity;
+    this.weakestCell = spec.readings === 'cells' ? known * spread.weakest : NaN;
+    this.imbalance_Ah = deviations.count > 0 ? known * spec.parallel * oneC_A * (spread.mostRoom - room) : NaN;
     this.ready = mean.ready;
-    this.soc = mean.soc;
+    this.soc = soc;
     this.socSigma = mean.socSigma;
-    this.model_V = spec.series * mean.model_V + (this.deviations.areExtremes ? 0 : this.deviations.total_V);
+    this.model_V = spec.series * mean.model_V + spread.total_V;
     this.anode_V = mean.anode_V;
     this.temperature_C = mean.temperature_C;
     this.sohCapacity = mean.sohCapacity;
     this.sohResistance = mean.sohResistance;
+    this.shownSoc = mean.shownSoc;
+    this.chargeVoltage_V = mean.chargeVoltage_V;
+    this.timeToEmpty_s = mean.timeToEmpty_s;
+    this.timeToFull_s = mean.timeToFull_s;
   }
 }

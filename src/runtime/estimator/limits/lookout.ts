@@ -1,0 +1,72 @@
+// The rule for doubt. A reading that speaks for a lower limit is heeded at once, whatever the model thinks. It is set
+// aside only while other evidence shows it false, and never for long: see pack/readings.ts for a cell's voltage, and
+// the guard for a temperature. A lost input degrades only what depends on it.
+import { isBetween, zeros } from '../../model/math.js';
+import type { Filter } from '../filter/filter.js';
+import { Flag } from '../status.js';
+import { Held, type Guard } from '../supervisor/guard.js';
+import { Still } from '../supervisor/still.js';
+import { Heeded, Side } from './side.js';
+import { LEAST_READING_V, LONGEST_UNWATCHED_S, MOST_READING_V } from './tuning.js';
+
+export const enum Lost {
+  /** For how long there has been no usable voltage, and for how long some cell has had nothing to watch it. */
+  voltage_s,
+  cell_s,
+  count,
+}
+
+export class Lookout {
+  readonly state = zeros(Lost.count);
+  readonly discharge: Side;
+  readonly charge: Side;
+  /** Input from a pack: a cell's reading is missing, and the pack's voltage cannot stand in. */
+  isCellLost = false;
+  /** Input of `take`: how far the filter's update of this sample moved its prediction. */
+  moved_V = 0.5;
+
+  constructor(
+    filter: Filter,
+    private readonly guard: Guard,
+  ) {
+    this.discharge = new Side(1, filter.settings.discharge, filter, guard);
+    this.charge = new Side(-1, filter.settings.charge, filter, guard);
+  }
+
+  /** Takes the sample that the filter has just had. */
+  take(flags: number): void {
+    const { state, guard, discharge, charge } = this;
+    const isUsable = !(flags & (Flag.badVoltage | Flag.stuckVoltage));
+    const lost_s = flags & Flag.stuckVoltage ? guard.still.state[Still.elapsed_s] : state[Lost.voltage_s] + guard.dt_s;
+    state[Lost.voltage_s] = isUsable ? 0 : lost_s;
+    state[Lost.cell_s] = this.isCellLost ? state[Lost.cell_s] + guard.dt_s : 0;
+    this.review();
+    discharge.followCurrent();
+    charge.followCurrent();
+    discharge.opposite_A = charge.state[Heeded.recent_A];
+    charge.opposite_A = discharge.state[Heeded.recent_A];
+    this.tell(discharge, isUsable);
+    this.tell(charge, isUsable);
+  }
+
+  /** A charge that nothing watches can start a fire. A discharge can go on by the count. */
+  review(): void {
+    this.charge.isUnwatched = this.isVoltageLost() || this.state[Lost.cell_s] > LONGEST_UNWATCHED_S;
+  }
+
+  isVoltageLost(): boolean {
+    return this.state[Lost.voltage_s] > LONGEST_UNWATCHED_S;
+  }
+
+  isAllLost(): boolean {
+    return this.isVoltageLost() && this.guard.state[Held.blind_s] > LONGEST_UNWATCHED_S;
+  }
+
+  private tell(side: Side, isUsable: boolean): void {
+    const reading_V = side.worst_V > 0 ? side.worst_V : this.guard.voltage_V;
+    if (isBetween(reading_V, LEAST_READING_V, MOST_READING_V)) side.state[Heeded.reading_V] = reading_V;
+    side.state[Heeded.miss_V] += side.sign * this.moved_V;
+    if (isUsable) side.heed();
+    side.recover();
+  }
+}

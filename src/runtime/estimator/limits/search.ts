@@ -1,0 +1,101 @@
+// The largest current in one direction that keeps every margin positive at the end of a horizon.
+import { clamp, max, min, square } from '../../model/math.js';
+import { History } from '../filter/conditions.js';
+import type { Filter } from '../filter/filter.js';
+import { GROWTH } from '../filter/states.js';
+import type { Forecast } from './forecast.js';
+import type { Bound } from './side.js';
+import * as tuning from './tuning.js';
+
+/** Limits lie on a ladder of currents, 1C (rung / RUNGS_TO_1C)^2, so no result depends on where its search began. */
+const RUNGS_TO_1C = 512;
+/** After this many secant steps the search only halves its bracket, which bounds the work. */
+const SECANT_STEPS = 6;
+
+export class Search {
+  /** Inputs, which `run` lowers and replaces if a margin binds. */
+  current_A = 0.5;
+  bound: Bound = 'notReady';
+  /** Output: the worst cell's voltage at that current. */
+  voltage_V = 0.5;
+  /** Where the search last ended, and the fall of the margin there from one rung to the next. */
+  private rung = RUNGS_TO_1C;
+  private gradient_V = 1e-3;
+
+  constructor(
+    private readonly forecast: Forecast,
+    private readonly filter: Filter,
+    private readonly isVoltageOnly: boolean,
+  ) {}
+
+  /** The forecast must be anchored and projected. */
+  run(): void {
+    const { filter, forecast, isVoltageOnly } = this;
+    const { port, settings } = filter;
+    const { side } = forecast;
+    const { sign } = side;
+    const most_A = this.current_A;
+    forecast.current_A = 1e-9;
+    if (!isVoltageOnly) forecast.evaluate();
+    const surfaceMargin = tuning.SURFACE_MARGIN + tuning.ROOM_KEPT * max(port.surfaceRoom, 0);
+    // A long charge, or a long and heavy discharge, leaves the anode uneven, which a lumped model cannot show.
+    const mean_A = filter.now.history[History.slow_A];
+    const anodeMargin_V =
+      tuning.PLATING_MARGIN_V + max(max(-mean_A, 0.6 * mean_A - 0.3 * settings.oneC_A), 0) * port.uneven_ohm;
+    const anodeAdded_ohm =
+      tuning.ANODE_SHARE * max(filter.kalman.mean[GROWTH] + side.growth - 0.1, 0) * port.resistance_ohm;
+    const rung_A = settings.oneC_A / (RUNGS_TO_1C * RUNGS_TO_1C);
+
+    // Rung `low` is known to hold and rung `high` to fail. The top rung is the ceiling itself.
+    let low = 0;
+    let high = Math.ceil(Math.sqrt(most_A / rung_A)) + 1;
+    let aim = this.rung;
+    let lastRung = 0;
+    let lastMargin_V = 0;
+    this.current_A = this.voltage_V = 0;
+    for (let trial = 0; high - low > 1; trial++) {
+      const rung = trial < SECANT_STEPS ? clamp(aim, low + 1, high - 1) | 0 : (low + high) >> 1;
+      const current_A = (forecast.current_A = min(square(rung) * rung_A, most_A));
+      forecast.evaluate();
+      const { voltage_V } = forecast;
+      // A model driven far beyond its range may turn back on itself.
+      let margin_V = sign * voltage_V > (sign < 0 ? 0 : settings.highest_V) ? -1 : sign * (voltage_V - side.aim_V);
+      let bound: Bound = 'voltage';
+      if (!isVoltageOnly) {
+        const plating_V = port.anode_V - current_A * anodeAdded_ohm - anodeMargin_V;
+        if (sign < 0 && plating_V < margin_V) {
+          margin_V = plating_V;
+          bound = 'plating';
+        }
+        const surface_V = 20 * (port.surfaceRoom - surfaceMargin);
+        if (surface_V < margin_V) {
+          margin_V = surface_V;
+          bound = 'surface';
+        }
+        if (port.saltRoom < margin_V) {
+          margin_V = port.saltRoom;
+          bound = 'salt';
+        }
+        const spare = 1 - (current_A * port.loadShare) / side.rated_A;
+        if (port.loadShare > 1 && spare < margin_V) {
+          margin_V = spare;
+          bound = 'rating';
+        }
+      }
+
+      if (margin_V >= 0) {
+        low = rung;
+        this.current_A = current_A;
+        this.voltage_V = voltage_V;
+      } else {
+        high = rung;
+        this.bound = bound;
+      }
+      if (trial > 0) this.gradient_V = max((lastMargin_V - margin_V) / (rung - lastRung), 1e-9);
+      aim = rung + margin_V / this.gradient_V;
+      lastRung = rung;
+      lastMargin_V = margin_V;
+    }
+    this.rung = low;
+  }
+}

@@ -1,0 +1,69 @@
+import { clamp, max, min, square } from '../../model/math.js';
+import { History } from '../filter/conditions.js';
+import type { Filter } from '../filter/filter.js';
+import { Held, type Guard } from '../supervisor/guard.js';
+import { LONGEST_INTERVAL_S } from '../tuning.js';
+import type { Forecast } from './forecast.js';
+import { Search } from './search.js';
+import type { Bound } from './side.js';
+import { FLOWING_DELAYS } from './tuning.js';
+
+/** The limit in one direction: the least of the ceiling, what a late charger or load may have, and what the horizon allows. */
+export class LimitSolver {
+  /** Input of `solve`. */
+  horizon_s = 0.5;
+  /** Outputs. */
+  current_A = 0.5;
+  power_W = 0.5;
+  bound: Bound = 'notReady';
+  private readonly late: Search;
+  private readonly prompt: Search;
+
+  constructor(
+    readonly forecast: Forecast,
+    private readonly filter: Filter,
+    private readonly guard: Guard,
+  ) {
+    this.late = new Search(forecast, filter, true);
+    this.prompt = new Search(forecast, filter, false);
+  }
+
+  /** The side must be assessed, and the forecast anchored. */
+  solve(): void {
+    const { forecast, prompt } = this;
+    const { side } = forecast;
+    prompt.current_A = side.ceiling_A;
+    prompt.bound = side.bound;
+    this.allowForDelay();
+    forecast.horizon_s = this.horizon_s;
+    forecast.project();
+    prompt.run();
+    this.current_A = forecast.current_A = prompt.current_A;
+    this.bound = prompt.bound;
+    // A charger that is given power divides it by the typical cell's voltage, which is below the worst one's.
+    forecast.voltage_V = prompt.voltage_V;
+    if (side.sign < 0) forecast.evaluateTypical();
+    this.power_W = this.current_A * max(min(forecast.voltage_V, prompt.voltage_V), 0);
+  }
+
+  /**
+   * A charger or a load goes on with a limit until the next one reaches it, so the voltage must hold for that long too.
+   * Such equipment runs at about 1C, or at the present load. More is a pulse, and is tested at their geometric mean.
+   */
+  private allowForDelay(): void {
+    const { forecast, late, prompt, filter } = this;
+    const { settings, now } = filter;
+    const interval_s = min(this.guard.state[Held.interval_s], LONGEST_INTERVAL_S);
+    const flowing_A = max(forecast.side.sign * now.history[History.quick_A], 0);
+    const flowing = clamp(flowing_A / settings.quiet_A, 0, 1);
+    forecast.horizon_s = settings.delay_s * (1 + flowing * (FLOWING_DELAYS - 1)) + min(interval_s, settings.delay_s);
+    if (forecast.horizon_s <= this.horizon_s) return;
+    const usual_A = max(settings.oneC_A, flowing_A);
+    const tested_A = (late.current_A = min(prompt.current_A, Math.sqrt(prompt.current_A * usual_A)));
+    forecast.project();
+    late.run();
+    if (late.current_A === tested_A) return;
+    prompt.current_A = max(late.current_A, square(late.current_A) / usual_A);
+    prompt.bound = 'voltage';
+  }
+}

@@ -1,0 +1,184 @@
+// A pack's cell voltages: which to believe, and what they tell the mean filter, the cells' filters and the limits.
+import { abs, clamp, isBetween, isWithin, max, min, square, zeros } from '../../model/math.js';
+import type { Estimator } from '../estimator.js';
+import { Heeded } from '../limits/side.js';
+import { LEAST_READING_V, LONGEST_ASIDE_S, MOST_READING_V } from '../limits/tuning.js';
+import { Flag } from '../status.js';
+import { SKEW } from '../tuning.js';
+import { Deviation, type Deviations } from './deviations.js';
+import { selectMedian } from './median.js';
+
+export const enum Sum {
+  /** The pack's voltage less the sum of its cells': its mean, its mean square about that, and the time it was seen. */
+  gap_V,
+  scatter_V2,
+  seen_s,
+  /** The typical cell's drop, smoothed as the leads are. */
+  drop_V,
+  count,
+}
+
+/** No cell pulls the typical voltage further than one this far from the middle would. */
+const AGREEING_V = 0.01;
+/** The middle one is sought among at least this many cells, evenly spread, and fewer than twice as many. */
+const POLLED_CELLS = 15;
+/** A reading that moves this far from the others in one sample has jumped. */
+const JUMP_V = 0.05;
+/** The pack's voltage is evidence beyond this many deviations of the gap. Until that is seen, it is this share out. */
+const GAP_DEVIATIONS = 4;
+const UNSEEN_GAP = 0.01;
+/** The leads are smoothed over the first, and their scatter and the gap over the second. */
+const SMOOTHING_S = 5;
+const MEMORY_S = 60;
+
+export class CellReadings {
+  readonly state = zeros(Sum.count);
+  /** Each cell's voltage in this sample, or NaN if it is missing or set aside. */
+  readonly used_V: number[];
+  private readonly sorted_V: number[];
+  /** The sample: its interval, the pack's voltage, and the typical cell's voltage and prompt drop. */
+  private dt_s = 0.5;
+  private pack_V = 0.5;
+  private typical_V = 0.5;
+  private drop_V = 0.5;
+  /** How much of the pack's voltage the cells do not account for, and how much of that may be noise. */
+  private unexplained_V = 0.5;
+  private noise_V = 0.5;
+
+  constructor(
+    private readonly mean: Estimator,
+    private readonly deviations: Deviations,
+  ) {
+    this.used_V = zeros(deviations.count);
+    this.sorted_V = zeros(min(deviations.count, 2 * POLLED_CELLS));
+  }
+
+  /** Replaces the guard's voltage with the typical cell's. Returns the status bits of the cells. */
+  take(cells_V: ArrayLike<number> | undefined): number {
+    const { used_V, mean } = this;
+    const { count, areExtremes } = this.deviations;
+    const { guard, lookout } = mean;
+    const { settings, port } = mean.filter;
+    let missing = 0;
+    for (let cell = 0; cell < count; cell++) {
+      const reading_V = cells_V ? cells_V[cell] : NaN;
+      const isRead = isWithin(reading_V, LEAST_READING_V, MOST_READING_V);
+      used_V[cell] = isRead ? reading_V : NaN;
+      if (!isRead) missing++;
+    }
+    const hasPack = isBetween(guard.voltage_V, LEAST_READING_V, MOST_READING_V);
+    const current_A = isBetween(guard.current_A, -settings.wildest_A, settings.wildest_A) ? guard.current_A : 0;
+    const drop_V = current_A * port.resistance_ohm;
+    this.dt_s = isBetween(guard.dt_s, 0, 1e10) ? guard.dt_s : 0;
+    this.drop_V = areExtremes ? abs(drop_V) : drop_V;
+    this.pack_V = hasPack ? guard.voltage_V * count : NaN;
+    lookout.isCellLost = missing > 0 && !hasPack;
+    if (missing === count || (areExtremes && hasPack)) this.typical_V = hasPack ? guard.voltage_V : NaN;
+    else this.findTypical();
+    this.unexplained_V = 0;
+    const aside = hasPack && !areExtremes && missing < count ? this.checkAgainstPack(missing) : 0;
+    if (aside > 0 && missing + aside < count) this.findTypical();
+    if (this.typical_V > 0) this.findLeads(missing);
+    guard.voltage_V = this.typical_V;
+    return missing + aside > 0 ? Flag.badCell : 0;
+  }
+
+  /** The mean of the readings, each held near their median. It does not depend on the cells' filters. */
+  private findTypical(): void {
+    const { used_V, sorted_V } = this;
+    const { count } = this.deviations;
+    const stride = max((count / POLLED_CELLS) | 0, 1);
+    let polled = 0;
+    for (let cell = 0; cell < count; cell++) {
+      if (!(used_V[cell] > 0)) continue;
+      sorted_V[polled++] = used_V[cell];
+      cell += stride - 1;
+    }
+    const middle = selectMedian(sorted_V, polled);
+    let below_V = polled & 1 ? sorted_V[middle] : 0;
+    for (let k = 0; k < middle; k++) below_V = max(below_V, sorted_V[k]);
+    const median_V = (below_V + sorted_V[middle]) / 2;
+    let sum_V = 0;
+    let read = 0;
+    for (let cell = 0; cell < count; cell++) {
+      if (!(used_V[cell] > 0)) continue;
+      sum_V += clamp(used_V[cell] - median_V, -AGREEING_V, AGREEING_V);
+      read++;
+    }
+    this.typical_V = median_V + sum_V / read;
+  }
+
+  /** Sets aside a reading that jumped while the pack's voltage did not. Returns how many it did. */
+  private checkAgainstPack(missing: number): number {
+    const { used_V, state: sum, typical_V, drop_V, dt_s } = this;
+    const { state, count } = this.deviations;
+    const { filter, lookout, guard } = this.mean;
+    let gap_V = this.pack_V;
+    for (let cell = 0, at = 0; cell < count; cell++, at += Deviation.count) {
+      gap_V -= used_V[cell] || typical_V + state[at + Deviation.lead_V] - state[at + Deviation.growth] * drop_V;
+    }
+    const isSeen = sum[Sum.seen_s] > 0;
+    this.noise_V = GAP_DEVIATIONS * (isSeen ? Math.sqrt(sum[Sum.scatter_V2]) : UNSEEN_GAP * this.pack_V);
+    // After a step of current, some readings may still be from before it.
+    const most_A = max(lookout.discharge.state[Heeded.recent_A], guard.current_A);
+    const range_A = most_A + max(lookout.charge.state[Heeded.recent_A], -guard.current_A);
+    const least_V = JUMP_V + this.noise_V + SKEW * filter.port.resistance_ohm * filter.now.scale * (range_A || 0);
+    let unexplained_V = gap_V - sum[Sum.gap_V];
+    let aside = 0;
+    for (let cell = 0, at = 0; cell < count; cell++, at += Deviation.count) {
+      const jump_V = used_V[cell] - typical_V - state[at + Deviation.lead_V] + state[at + Deviation.growth] * drop_V;
+      const isFalse = isSeen && abs(jump_V) > least_V && abs(unexplained_V + jump_V) < abs(jump_V) / 2;
+      const aside_s = (state[at + Deviation.aside_s] = isFalse ? state[at + Deviation.aside_s] + dt_s : 0);
+      if (!isFalse || aside_s > LONGEST_ASIDE_S) continue;
+      unexplained_V += jump_V;
+      used_V[cell] = NaN;
+      aside++;
+    }
+    this.unexplained_V = unexplained_V;
+    if (missing + aside > 0) return aside;
+    const seen_s = (sum[Sum.seen_s] = min(sum[Sum.seen_s] + dt_s + 1e-3, MEMORY_S));
+    const share = isSeen ? dt_s / (dt_s + seen_s) : 1;
+    sum[Sum.gap_V] += share * unexplained_V;
+    if (isSeen) sum[Sum.scatter_V2] += share * (square(unexplained_V) - sum[Sum.scatter_V2]);
+    return 0;
+  }
+
+  /** A cell that is not read keeps its last lead, and is given what the pack's voltage shows beyond its noise. */
+  private findLeads(missing: number): void {
+    const { used_V, typical_V, drop_V, dt_s, unexplained_V, noise_V } = this;
+    const { state, count, areExtremes } = this.deviations;
+    const { discharge, charge } = this.mean.lookout;
+    const inferred_V = missing > 0 ? unexplained_V - clamp(unexplained_V, -noise_V, noise_V) : 0;
+    const smoothly = this.mean.ready ? dt_s / (dt_s + SMOOTHING_S) : 1;
+    const slowly = dt_s / (dt_s + MEMORY_S);
+    this.state[Sum.drop_V] += smoothly * (drop_V - this.state[Sum.drop_V]);
+    let lowest_V = MOST_READING_V;
+    let highest_V = LEAST_READING_V;
+    let least_V = 0;
+    let most_V = 0;
+    let total_V = 0;
+    for (let cell = 0, at = 0; cell < count; cell++, at += Deviation.count) {
+      const resistive_V = state[at + Deviation.growth] * (areExtremes && cell > 0 ? drop_V : -drop_V);
+      let lead_V = used_V[cell] - typical_V;
+      if (lead_V === lead_V) {
+        const change_V = lead_V - state[at + Deviation.smooth_V];
+        state[at + Deviation.smooth_V] += smoothly * change_V;
+        const unforeseen_V = lead_V - resistive_V - state[at + Deviation.lead_V];
+        state[at + Deviation.scatter_V2] += slowly * (square(unforeseen_V) - state[at + Deviation.scatter_V2]);
+        state[at + Deviation.lead_V] = lead_V - resistive_V;
+      } else {
+        lead_V = state[at + Deviation.lead_V] + resistive_V + inferred_V;
+      }
+      lowest_V = min(lowest_V, typical_V + lead_V);
+      highest_V = max(highest_V, typical_V + lead_V);
+      least_V = min(least_V, lead_V - resistive_V);
+      most_V = max(most_V, lead_V - resistive_V);
+      total_V += lead_V;
+    }
+    discharge.worst_V = max(lowest_V, LEAST_READING_V);
+    charge.worst_V = min(highest_V, MOST_READING_V);
+    discharge.lead_V = -least_V;
+    charge.lead_V = most_V;
+    this.mean.charger.meanLead_V = areExtremes ? 0 : total_V / count;
+  }
+}

@@ -1,0 +1,97 @@
+// What the cells' filters say of the pack as a whole.
+import { clamp, max, min, zeros } from '../../model/math.js';
+import type { Estimator } from '../estimator.js';
+import { PLACE_CAUTION } from '../limits/tuning.js';
+import { Held } from '../supervisor/guard.js';
+import { Deviation, type Deviations } from './deviations.js';
+
+export class Spread {
+  /** The mean cell's SoC less the typical one's. It is zero until a cell has had a turn. */
+  readonly state = zeros(1);
+  /** Outputs of `place`. The weakest cell is the one that will be empty first. */
+  readonly cellSoc: number[];
+  soc = NaN;
+  socMin = NaN;
+  socMax = NaN;
+  weakest = 0;
+  /** The most that any cell lacks of full, in nominal capacities, and the sum of the cells' leads in their models. */
+  mostRoom = 0.5;
+  total_V = 0.5;
+  /** Output of `summarise`: the greatest fade among the cells, beyond the typical one's. */
+  worstFade = 0.5;
+  private totalShift = 0.5;
+  private totalGrowth = 0.5;
+  private totalExpected_V = 0.5;
+
+  constructor(
+    private readonly mean: Estimator,
+    private readonly deviations: Deviations,
+  ) {
+    this.cellSoc = zeros(deviations.count);
+  }
+
+  /** After any cell's turn: tells each side of the limits how far its worst cell may be from the typical one. */
+  summarise(): void {
+    const { state } = this.deviations;
+    const { discharge, charge } = this.mean.lookout;
+    discharge.shift = discharge.cautiousShift = discharge.expectedLead_V = 0;
+    charge.shift = charge.cautiousShift = charge.expectedLead_V = charge.growth = 0;
+    this.worstFade = this.totalShift = this.totalGrowth = this.totalExpected_V = 0;
+    for (let at = 0; at < state.length; at += Deviation.count) {
+      const shift = state[at + Deviation.soc];
+      const doubt = PLACE_CAUTION * Math.sqrt(max(state[at + Deviation.covariance], 0));
+      const expected_V = state[at + Deviation.expected_V];
+      discharge.shift = max(discharge.shift, -shift);
+      discharge.cautiousShift = max(discharge.cautiousShift, doubt - shift);
+      discharge.expectedLead_V = max(discharge.expectedLead_V, -expected_V);
+      charge.shift = max(charge.shift, shift);
+      charge.cautiousShift = max(charge.cautiousShift, doubt + shift);
+      charge.expectedLead_V = max(charge.expectedLead_V, expected_V);
+      charge.growth = max(charge.growth, state[at + Deviation.growth]);
+      this.worstFade = max(this.worstFade, state[at + Deviation.fade]);
+      this.totalShift += shift;
+      this.totalGrowth += state[at + Deviation.growth];
+      this.totalExpected_V += expected_V;
+    }
+    discharge.growth = charge.growth;
+  }
+
+  recentre(): void {
+    const { areExtremes, count } = this.deviations;
+    this.state[0] = areExtremes ? 0 : this.totalShift / count;
+  }
+
+  /** After each sample: puts the cells around the typical one, and tells the owner's figures what is left. */
+  place(): void {
+    const { mean, cellSoc } = this;
+    const { state, count, areExtremes } = this.deviations;
+    const { owner } = mean;
+    const soc = mean.ready ? mean.soc : NaN;
+    const typicalFade = 1 / mean.sohCapacity;
+    // Unless every cell is read, the typical one may be at either end.
+    const hasAll = count > 0 && !areExtremes;
+    let lowest = hasAll ? 1 : soc;
+    let highest = hasAll ? 0 : soc;
+    let drawable = hasAll ? 9 : owner.drawable;
+    let room = hasAll ? 9 : owner.room;
+    let mostRoom = hasAll ? 0 : room;
+    for (let cell = 0, at = 0; cell < count; cell++, at += Deviation.count) {
+      const own = (cellSoc[cell] = soc + clamp(state[at + Deviation.soc], -soc, 1 - soc));
+      const capacity = 1 / max(typicalFade + state[at + Deviation.fade], 0.3);
+      lowest = min(lowest, own);
+      highest = max(highest, own);
+      if (own * capacity < drawable) this.weakest = cell;
+      drawable = min(drawable, own * capacity);
+      room = min(room, (1 - own) * capacity);
+      mostRoom = max(mostRoom, (1 - own) * capacity);
+    }
+    this.socMin = lowest;
+    this.socMax = highest;
+    this.soc = mean.ready ? clamp(soc + this.state[0], lowest, highest) : mean.soc;
+    this.mostRoom = mostRoom;
+    owner.drawable = drawable;
+    owner.room = room;
+    const drop_V = mean.guard.state[Held.current_A] * mean.filter.port.resistance_ohm;
+    this.total_V = hasAll ? this.totalExpected_V - this.totalGrowth * drop_V : 0;
+  }
+}

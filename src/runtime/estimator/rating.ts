@@ -1,0 +1,49 @@
+import { clamp, min } from '../model/math.js';
+import { option } from './option.js';
+
+export interface Points {
+  x: number[];
+  y: number[];
+}
+
+/** What one direction of the current is rated for, once the user's options are applied. */
+export class Rating {
+  current_A = 0;
+  /** Inputs of `derate`: the coldest and the hottest that the battery may be. */
+  from_C = 0.5;
+  to_C = 0.5;
+  /** Output of `derate`: the lesser share of the current that the curve gives for those. */
+  share = 0.5;
+
+  constructor(
+    readonly voltage_V: number,
+    public coldest_C: number,
+    public hottest_C: number,
+    private readonly derating: Points = { x: [0], y: [1] },
+  ) {}
+
+  /** The upper limit must lie above the lower one, whichever of them is given. */
+  setTemperatures(direction: string, coldest_C: number | undefined, hottest_C: number | undefined): void {
+    const name = direction + 'Temperature_C';
+    this.hottest_C = option(
+      'max' + name,
+      hottest_C,
+      this.hottest_C,
+      coldest_C === undefined ? this.coldest_C + 1 : -60,
+      150,
+    );
+    this.coldest_C = option('min' + name, coldest_C, this.coldest_C, -60, this.hottest_C - 1);
+  }
+
+  derate(): void {
+    const { x, y } = this.derating;
+    let cold = y[0];
+    let hot = y[0];
+    for (let k = 1; k < x.length; k++) {
+      cold += (y[k] - y[k - 1]) * clamp((this.from_C - x[k - 1]) / (x[k] - x[k - 1]), 0, 1);
+      hot += (y[k] - y[k - 1]) * clamp((this.to_C - x[k - 1]) / (x[k] - x[k - 1]), 0, 1);
+    }
+    const share = min(cold, hot);
+    this.share = share > 1 - 1e-9 ? 1 : share < 1e-9 ? 0 : share;
+  }
+}

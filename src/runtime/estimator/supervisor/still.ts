@@ -1,0 +1,63 @@
+// A voltage that should have moved, and has not moved at all, is stuck.
+import { abs, clamp, max, min, zeros } from '../../model/math.js';
+import type { Settings } from '../settings.js';
+import { FLATTEST_V, STUCK_V } from '../tuning.js';
+
+export const enum Still {
+  /** The time since the reading last changed. */
+  elapsed_s,
+  /** The charging current then, or at its last fall. */
+  charge_A,
+  /** The smallest change that the reading has shown, or zero before the first. */
+  resolution_V,
+  count,
+}
+
+/** A charging current that has fallen by this share is being tapered. */
+const TAPER = 0.01;
+/** A charger holds its voltage on a knee, where a steeper slope than this would soon call it stuck. */
+const STEEPEST_V = 1;
+
+export class StillVoltage {
+  readonly state = zeros(Still.count);
+  /** Inputs. */
+  dt_s = 0.5;
+  current_A = 0.5;
+  change_A = 0.5;
+  reading_V = 0.5;
+  change_V = 0.5;
+  resistance_ohm = 0.5;
+  slope_V = 0.5;
+  /** Input and output: how far the voltage should have fallen since it last moved. */
+  unanswered_V = 0.5;
+
+  constructor(private readonly settings: Settings) {}
+
+  isStuck(): boolean {
+    const { state, settings, current_A, change_A } = this;
+    const change_V = abs(this.change_V);
+    state[Still.elapsed_s] += this.dt_s;
+    if (change_V > 1e-9) {
+      state[Still.resolution_V] = min(state[Still.resolution_V] || STUCK_V, change_V);
+      state[Still.charge_A] = -current_A;
+      state[Still.elapsed_s] = this.unanswered_V = 0;
+    } else if (abs(this.unanswered_V) <= STUCK_V) {
+      const drawn = (current_A * this.dt_s) / settings.capacity_As;
+      // A charger that holds the voltage still on purpose moves its current in small steps, and mostly down.
+      if (abs(change_A) >= -current_A / 4) this.unanswered_V += change_A * this.resistance_ohm;
+      if (current_A > 0) {
+        this.unanswered_V += drawn * this.slope_V;
+      } else if (-current_A < (1 - TAPER) * state[Still.charge_A] && abs(change_A) < -current_A / 4) {
+        state[Still.charge_A] = -current_A;
+        this.unanswered_V = 0;
+      } else if (-current_A > settings.quiet_A && this.reading_V < settings.charge.voltage_V - STUCK_V) {
+        // Even a plateau moves a reading by a few of its steps.
+        const steps_V = 2 * (state[Still.resolution_V] || settings.voltageSigma_V) + settings.voltageSigma_V;
+        const least_V = (FLATTEST_V * STUCK_V) / steps_V;
+        this.unanswered_V += drawn * clamp(max(this.slope_V, least_V), 0, STEEPEST_V);
+      }
+      if (abs(change_A) >= -current_A / 4) state[Still.charge_A] = -current_A;
+    }
+    return abs(this.unanswered_V) > STUCK_V;
+  }
+}
