@@ -5,7 +5,10 @@ import { bpx } from './bpx.js';
 import { dataPath } from './data.js';
 import { drives, health } from './drives.js';
 import { fitting, refit } from './fitting.js';
-import { limits } from './limits.js';
+import { availability } from './limits/availability.js';
+import { closedLoop } from './limits/closed-loop.js';
+import { limits } from './limits/limits.js';
+import { pulses } from './limits/pulses.js';
 import { logs } from './logs.js';
 import { a123, aboutEnergy, lgM50 } from './measured.js';
 import { panasonic } from './panasonic.js';
@@ -14,7 +17,9 @@ import { references } from './references.js';
 import { quick, SCOREBOARD } from './scoreboard/parts.js';
 import { isAsPublished, passes, type Check, type Section } from './section.js';
 
-type Part = () => Section | Section[] | Promise<Section>;
+type Part = () => Section | Section[] | Promise<Section | Section[]>;
+
+const POWER: Part[] = [closedLoop, limits, availability, pulses];
 
 const PARTS: Part[] = [
   ...SCOREBOARD,
@@ -23,7 +28,7 @@ const PARTS: Part[] = [
   bpx,
   logs,
   drives,
-  limits,
+  ...POWER,
   health,
   aboutEnergy,
   lgM50,
@@ -37,6 +42,7 @@ const PARTS: Part[] = [
 const CHOICES = new Map<string, Part[]>([
   ['quick', [quick]],
   ['scoreboard', SCOREBOARD],
+  ['power', POWER],
   ...PARTS.map((part): [string, Part[]] => [part.name, [part]]),
 ]);
 

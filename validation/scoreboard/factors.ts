@@ -5,6 +5,8 @@ import { polled, sensed, subdivided, withHoles, type Sensors } from './sensors.j
 
 export interface Factor {
   name: string;
+  /** Whether a sound logger would never do this. */
+  isFault?: boolean;
   apply(run: Run): Run;
 }
 
@@ -59,7 +61,7 @@ function slower(name: string, interval_s: number): Factor {
 }
 
 function holes(name: string, hole_s: number, period_s: number): Factor {
-  return { name, apply: (run) => retimed(run, withHoles(run.track, hole_s, period_s)) };
+  return { name, isFault: true, apply: (run) => retimed(run, withHoles(run.track, hole_s, period_s)) };
 }
 
 export const FACTORS: Factor[] = [

@@ -19,7 +19,7 @@ export const SHUNTS = {
   'cheap -': { ...CHEAP, offset_A: -0.5, currentGain: 0.015, voltageGain: -0.003 },
 } satisfies Record<string, Sensors>;
 export type Shunt = keyof typeof SHUNTS;
-const SHUNT_NAMES = Object.keys(SHUNTS) as Shunt[];
+export const SHUNT_NAMES = Object.keys(SHUNTS) as Shunt[];
 
 export function homeBattery(): Battery {
   const cell = familyCell('lfp', {
