@@ -52,7 +52,7 @@ const LEAD_SOC = 0.05;
 const MISREAD_V = 0.002;
 /** What the charger or the load asks for, over the rating. */
 const DEMAND = 2;
-const IDEAL_STEP_S = 5;
+const IDEAL_STEP_S = 10;
 
 export function loopName(one: LoopCase): string {
   const layout = one.series > 1 ? `${one.series}s` : 'cell';

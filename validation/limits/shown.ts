@@ -47,18 +47,19 @@ function isAtEnd(run: HealthyRun, index: number, direction: Direction): boolean 
   return isTail && voltage_V >= series * charged.cell_V && soc >= 1 - END_SOC;
 }
 
-/** The last sample of each visit to the cut-off, or of each full charge. */
+/** The last sample of each full charge, or of each cut-off. One after which the run goes on the same way is none. */
 function visitEnds(run: HealthyRun, direction: Direction): number[] {
   const ends: number[] = [];
-  let since_As = Infinity;
-  run.track.forEach(({ dt_s, current_A }, index) => {
-    since_As += Math.abs(current_A * dt_s) || 0;
-    if (!isAtEnd(run, index, direction)) return;
-    if (since_As < LEFT_SOC * 3600 * run.battery.rated_Ah) ends.pop();
-    ends.push(index);
-    since_As = 0;
-  });
-  return ends;
+  let visit: { index: number; onward_soc: number } | undefined;
+  for (const [index, { dt_s, current_A }] of run.track.entries()) {
+    if (isAtEnd(run, index, direction)) visit = { index, onward_soc: 0 };
+    else if (visit) {
+      visit.onward_soc += (SIGNS[direction] * current_A * dt_s) / (3600 * run.battery.rated_Ah) || 0;
+      if (visit.onward_soc < -LEFT_SOC) ends.push(visit.index);
+      if (Math.abs(visit.onward_soc) > LEFT_SOC) visit = undefined;
+    }
+  }
+  return visit ? [...ends, visit.index] : ends;
 }
 
 /** The true time left at points along each constant current that runs into its voltage, and on to its end. */

@@ -10,10 +10,11 @@ export function stepSupplied(rig: Rig, dt_s: number, most_A: number, voltage_V: 
   const start = rig.save();
   const isPast = (): boolean => most_A * (voltage_V - rig.voltage_V) > 0;
   if (rig.step(dt_s, most_A, isPast) && !isPast()) return;
+  const hasRunOut = rig.stopped !== undefined;
   rig.restore(start);
   if (rig.step(dt_s, 0) && isPast()) return;
   rig.restore(start);
-  if (stepAtVoltage(rig, dt_s, voltage_V)) return;
+  if (!hasRunOut && stepAtVoltage(rig, dt_s, voltage_V)) return;
   // The cell runs out of salt, or of lithium at a surface, before it reaches the voltage.
   rig.restore(start);
   const sign = most_A > 0 ? 1 : -1;
