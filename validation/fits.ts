@@ -32,6 +32,7 @@ export const BUILT_IN_FITS: Record<string, BuiltInFit> = {
     description: 'A123 26650, LFP and graphite, 2.06 Ah as tested, with hysteresis, fitted under load at 5 and 25 C',
     source:
       'Fitted to measurements by G. Plett, University of Colorado Colorado Springs (esctoolbox-python, MIT licence)',
+    limits: { minChargeTemperature_C: 0 },
   },
   'eve-280': {
     logs: () => ['charge-top', 'pulse-30min-rests', 'slow'].map((name) => dataPath('cells/eve-280', `${name}.csv`)),

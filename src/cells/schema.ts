@@ -1,6 +1,6 @@
 // The Shellgauge cell file. docs/cells.md describes every key.
 import { z } from 'zod';
-import { curveSchema } from './curve.js';
+import { curveSchema, pointsSchema } from './curve.js';
 import { fittedKeys } from './fitted-schema.js';
 
 export const CELL_FORMAT = 'shellgauge-cell';
@@ -50,6 +50,11 @@ const transportSchema = z.strictObject({
   positive: porousElectrodeSchema,
 });
 
+const deratingSchema = pointsSchema.refine(
+  ({ x, y }) => x.every((at_C, k) => celsius.safeParse(at_C).success && (k === 0 || at_C > x[k - 1])) && y.every((share) => share >= 0 && share <= 1),
+  'x must be rising temperatures in Celsius, and y shares of the current rating from 0 to 1.',
+);
+
 const limitsSchema = z
   .strictObject({
     minVoltage_V: positive.max(6),
@@ -60,6 +65,8 @@ const limitsSchema = z
     maxDischargeTemperature_C: celsius,
     minChargeTemperature_C: celsius,
     maxChargeTemperature_C: celsius,
+    dischargeDerating: deratingSchema.optional(),
+    chargeDerating: deratingSchema.optional(),
   })
   .superRefine((limits, context) => {
     for (const quantity of ['Voltage_V', 'DischargeTemperature_C', 'ChargeTemperature_C'] as const) {

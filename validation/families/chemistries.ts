@@ -12,6 +12,13 @@ export interface Chemistry {
   uncertainty: FittedCell['uncertainty'];
 }
 
+/** The usual datasheet takes no charge in frost, and allows a share of each current rating towards either end. */
+export const USUAL_DERATING = {
+  minChargeTemperature_C: 0,
+  dischargeDerating: { x: [-30, -20, 0, 10, 45, 60], y: [0.1, 0.2, 0.6, 1, 1, 0.5] },
+  chargeDerating: { x: [0, 10, 20, 45, 55], y: [0.1, 0.3, 1, 1, 0.3] },
+};
+
 const SLOPING = {
   maxVoltage_V: 4.2,
   halfGap_V: 0.006,

@@ -5,7 +5,7 @@ import { DEFAULT_ORDER } from '../../src/cells/reduce/modes.js';
 import { rounded } from '../../src/cells/reduce/tabulate.js';
 import { assumedRatings, CELL_FORMAT, CELL_VERSION, type FittedCell } from '../../src/cells/schema.js';
 import { THERMAL_V_K, ZERO_CELSIUS_K } from '../../src/runtime/index.js';
-import { CHEMISTRIES, type Chemistry } from './chemistries.js';
+import { CHEMISTRIES, USUAL_DERATING, type Chemistry } from './chemistries.js';
 import { measuredCells, type MeasuredCell } from './measured-cells.js';
 import { HYSTERESIS_SOC, OCV_SOCS, PAIR_TIMES_S, portrait, RESISTANCE_SHAPE, type Portrait } from './portrait.js';
 
@@ -103,7 +103,7 @@ export function deriveFamily(name: string, members = familyMembers(name)): Fitte
     description,
     source: `Derived from public measurements of ${cells.join(', ')}; docs/validation.md credits their makers`,
     nominalCapacity_Ah: 1,
-    limits: { minVoltage_V, maxVoltage_V, ...assumedRatings(1) },
+    limits: { minVoltage_V, maxVoltage_V, ...assumedRatings(1), ...USUAL_DERATING },
     thermal: null,
     zones: 1,
     capacity_Ah: 1,

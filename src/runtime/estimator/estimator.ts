@@ -1,9 +1,9 @@
-import { clamp, clear, square, ZERO_CELSIUS_K, zeros } from '../model/math.js';
+import { abs, clamp, clear, square, ZERO_CELSIUS_K, zeros } from '../model/math.js';
 import type { Model } from '../model/model.js';
 import { Belief, Reported } from './filter/belief.js';
 import { Signal } from './filter/conditions.js';
 import { Filter, WIDEST_SIGMA } from './filter/filter.js';
-import { CHARGE, GROWTH, STATES } from './filter/states.js';
+import { CHARGE, GROWTH, STATES, UNSEEN } from './filter/states.js';
 import { describeHealth, type Health } from './health.js';
 import { Forecast } from './limits/forecast.js';
 import { Limits, USUAL_HORIZON_S, type PowerLimits } from './limits/limits.js';
@@ -193,7 +193,10 @@ export class Estimator {
     charger.usable = owner.drawable / (owner.drawable + owner.room + 1e-12);
     charger.isFull = hasVoltage && supervisor.state[Watch.mode] === Mode.full;
     if (hasVoltage) charger.take();
-    owner.current_A = guard.held_A === 0 ? 0 : guard.held_A - this.offset_A;
+    // A reading of zero has no offset, but may hide a current.
+    const unseen_A = this.filter.kalman.mean[UNSEEN];
+    const hidden_A = abs(unseen_A) > this.filter.settings.offsetSigma_A ? unseen_A : 0;
+    owner.current_A = guard.held_A + (guard.held_A === 0 ? hidden_A : -this.offset_A);
     owner.count();
     if (supervisor.isDue || !owner.isStarted()) {
       this.evaluatePresent();

@@ -52,6 +52,7 @@ export class Lookout {
   /** A charge that nothing watches can start a fire. A discharge can go on by the count. */
   review(): void {
     this.charge.isUnwatched = this.isVoltageLost() || this.state[Lost.cell_s] > LONGEST_UNWATCHED_S;
+    this.discharge.isUnwatched = this.isAllLost();
   }
 
   isVoltageLost(): boolean {

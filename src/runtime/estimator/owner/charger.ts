@@ -4,9 +4,11 @@ import type { Filter } from '../filter/filter.js';
 import { Heeded, type Side } from '../limits/side.js';
 import type { Guard } from '../supervisor/guard.js';
 import type { FullCharge } from '../supervisor/full.js';
-import { TAIL_C } from '../tuning.js';
+import { LASTING_S, TAIL_C } from '../tuning.js';
 
 export const enum Charging {
+  /** For how long the battery has seemed full. */
+  full_s,
   /** The time spent at the top since the battery last fell below REBULK_SOC. */
   absorbed_s,
   /** By how much the voltage is lowered for the highest cell's sake, for each cell. */
@@ -67,7 +69,9 @@ export class Charger {
     const isTail = charge_A < TAIL_C * settings.oneC_A;
     // A pack is full when its first cell is.
     const top_V = isLfp ? LFP_FULL_V : side.aim_V - SETTING_V / 2;
-    if (isTail && voltage_V + side.state[Heeded.lead_V] > top_V + (isLfp ? 2 : 0.5) * drop_V) this.isFull = true;
+    const isTop = isTail && voltage_V + side.state[Heeded.lead_V] > top_V + (isLfp ? 2 : 0.5) * drop_V;
+    state[Charging.full_s] = this.isFull || isTop ? state[Charging.full_s] + dt_s : 0;
+    this.isFull = state[Charging.full_s] >= LASTING_S;
     if (this.isFull || (isTail && voltage_V > this.absorption_V - SETTING_V / 3)) state[Charging.absorbed_s] += dt_s;
     else if (this.usable < REBULK_SOC && voltage_V < this.float_V - SETTING_V) state[Charging.absorbed_s] = 0;
     if (!(side.worst_V > 0)) return;

@@ -36,7 +36,8 @@ const LEAST_FULL = 0.9;
 /** The shown SoC runs at twice the count when it is this far behind, and stands when it is this far ahead. */
 const SLACK = 0.05;
 const MOST_PACE = 5;
-/** Beyond that slack, and at the ends, it also creeps by a point a minute. */
+/** Further out than this, and at the ends, it also creeps by a point a minute. */
+const ASTRAY = 0.15;
 const CREEP_PER_S = 0.01 / 60;
 /** Rate in C at which a charge is complete. */
 const END_C = 0.05;
@@ -136,7 +137,7 @@ export class Owner {
     let moved = -counted * clamp(pace * (this.drawable + this.room), 0, MOST_PACE);
     const gap = target - shown - moved;
     const creep = CREEP_PER_S * guard.dt_s;
-    const allowed = min(SLACK, target > shown ? 1 - target : target);
+    const allowed = min(ASTRAY, target > shown ? 1 - target : target);
     moved += clamp(gap - clamp(gap, -allowed, allowed), -creep, creep);
     // It never overtakes by more than the count, and never moves against the reading.
     moved = clamp(moved, min(target - shown, 0) - abs(counted), max(target - shown, 0) + abs(counted));

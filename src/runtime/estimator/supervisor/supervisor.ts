@@ -52,6 +52,8 @@ export class Supervisor {
   private isUnread = false;
   /** The covariance is up to date, so this sample ends the window. */
   isDue = false;
+  /** The innovation's change since the last sample. */
+  private change_V = 0.5;
 
   constructor(
     private readonly guard: Guard,
@@ -127,7 +129,7 @@ export class Supervisor {
     if (isAfterHole) return this.crossHole();
 
     const innovation_V = guard.voltage_V - filter.predicted_V;
-    const change_V = innovation_V - state[Watch.innovation_V];
+    const change_V = (this.change_V = innovation_V - state[Watch.innovation_V]);
     state[Watch.innovation_V] = innovation_V;
     if (this.isPlausible()) {
       if (state[Watch.mode] !== Mode.doubting)
@@ -164,7 +166,12 @@ export class Supervisor {
     const { filter, state } = this;
     const skew_V = tuning.SKEW * filter.port.resistance_ohm * filter.now.scale * abs(this.guard.change_A);
     const miss_V = max(abs(state[Watch.innovation_V]) - skew_V, 0);
-    if (square(miss_V) < tuning.GATE * (state[Watch.variance_V2] + filter.noise_V2)) return true;
+    const gate_V2 = tuning.GATE * (state[Watch.variance_V2] + filter.noise_V2);
+    if (square(miss_V) < gate_V2) return true;
+    // However little is known of the charge, it cannot jump. A voltage that does must last before it is a knee.
+    const isDoubted = state[Watch.mode] === Mode.doubting;
+    const hasJumped = isDoubted || square(max(abs(this.change_V) - skew_V, 0)) > gate_V2;
+    if (hasJumped && (isDoubted ? state[Watch.mode_s] : this.guard.dt_s) < tuning.LASTING_S) return false;
     // The curve may bend here, or the covariance have grown since the last measurement.
     this.isDue = true;
     filter.propagate();
