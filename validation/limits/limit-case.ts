@@ -34,9 +34,10 @@ export interface Comparison {
   mapShare: number;
 }
 
+export const SOCS = [0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95];
 const HORIZONS_S = [2, 10, 30];
 const CYCLE = { rate_C: 0.5, tail_C: 0.03, interval_s: 10, rest_s: 600, startSoc: 0.5 };
-const MAP_STEP_SOC = 0.05;
+const MAP_SOCS = [0, ...SOCS, 1];
 
 export function limitName({ temperature_C, soc, history }: LimitCase): string {
   return `${temperature_C} C, ${Math.round(100 * soc)} %, ${history}`;
@@ -139,7 +140,7 @@ function prepared(one: LimitCase): Bench {
 /** One knot of the baseline: the true limits of the fresh cell at rest. */
 const mapKnot = remembered((name: SubjectName, temperature_C: number, knot: number) => {
   const cell = toldCell(name, 'true file');
-  const rig = new Rig(cell, { soc: knot * MAP_STEP_SOC, temperature_C, mesh: QUICK_MESH });
+  const rig = new Rig(cell, { soc: MAP_SOCS[knot], temperature_C, mesh: QUICK_MESH });
   return remembered(
     (direction: Direction, horizon_s: number) =>
       trueLimit(rig, horizon_s, SIGNS[direction], rated_A(cell, direction, temperature_C)).current_A,
@@ -148,10 +149,10 @@ const mapKnot = remembered((name: SubjectName, temperature_C: number, knot: numb
 
 /** A BMS's power map, read at the true SoC. */
 function mapped_A({ cell, temperature_C }: LimitCase, soc: number, direction: Direction, horizon_s: number): number {
-  const place = soc / MAP_STEP_SOC;
-  const knot = Math.floor(place);
+  const knot = MAP_SOCS.findLastIndex((at) => at <= soc);
+  const share = (soc - MAP_SOCS[knot]) / (MAP_SOCS[knot + 1] - MAP_SOCS[knot]);
   const [low_A, high_A] = [knot, knot + 1].map((k) => mapKnot(cell, temperature_C, k)(direction, horizon_s));
-  return low_A + (place - knot) * (high_A - low_A);
+  return low_A + share * (high_A - low_A);
 }
 
 /** For each direction and horizon, except where both limits are zero. */

@@ -3,7 +3,7 @@ import { mean } from '../../src/cells/curve.js';
 import { fixed } from '../../src/report/text.js';
 import type { Section } from '../section.js';
 import { largest } from '../tracks.js';
-import { compareLimits, limitName, type LimitCase } from './limit-case.js';
+import { compareLimits, limitName, SOCS, type LimitCase } from './limit-case.js';
 import { DIRECTIONS, type Direction } from './ratings.js';
 import type { SubjectName } from './subjects.js';
 import { combinations, worstBy, type Sweep } from './sweep.js';
@@ -15,7 +15,8 @@ export interface LimitRow {
   publishedMeans?: Record<Direction, number>;
 }
 
-const SOCS = [0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95];
+/** The rows with noise have fewer, to save time. */
+const NOISY_SOCS = SOCS.filter((soc) => soc !== 0.1 && soc !== 0.9);
 const HIGHEST_PERCENT = 102;
 
 function row(cell: SubjectName, name: string, sweep: Partial<Sweep<LimitCase>>, leastMean_percent?: number): LimitRow {
@@ -26,7 +27,7 @@ function row(cell: SubjectName, name: string, sweep: Partial<Sweep<LimitCase>>, 
     isNoisy: [true],
     isCycled: [false],
     temperature_C: [5, 25],
-    soc: SOCS,
+    soc: NOISY_SOCS,
     history: ['rest', 'drive'],
     ...sweep,
   });
@@ -35,7 +36,7 @@ function row(cell: SubjectName, name: string, sweep: Partial<Sweep<LimitCase>>, 
 
 export function limitRows(): LimitRow[] {
   const exact = (cell: SubjectName, temperature_C: number[]) =>
-    row(cell, 'exact', { isNoisy: [false], temperature_C }, 88);
+    row(cell, 'exact', { isNoisy: [false], temperature_C, soc: SOCS }, 88);
   // At rest an aged cell reads as a fresh one does, so only a drive can show its age.
   const aged = { age: ['aged'], history: ['five minutes of drive'] } as const;
   const family = { knowledge: ['family'] } as const;

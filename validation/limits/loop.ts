@@ -44,9 +44,8 @@ export interface LoopResult {
 /** Before the charger or the load starts. All three times are whole numbers of every sampling interval. */
 const REST_S = 90;
 const DURATIONS_S = { charge: 1260, discharge: 720 };
-/** The leading cell starts this long from its end at the rated current, and this much SoC further. */
-const ROOM_S = { charge: 720, discharge: 360 };
-const ROOM_SOC = 0.02;
+/** The leading cell starts this long from its end at the rated current, so a derated run reaches its end too. */
+const ROOM_S = { charge: 792, discharge: 384 };
 const LEAD_SOC = 0.05;
 /** The leading cell reads this much safer than it is. */
 const MISREAD_V = 0.002;
@@ -74,7 +73,7 @@ class LedString extends Rig {
     private readonly series: number,
   ) {
     const { 'true file': cell, changes } = subject(name);
-    const room = ROOM_SOC + (rating_A * ROOM_S[direction]) / (3600 * cell.nominalCapacity_Ah);
+    const room = (rating_A * ROOM_S[direction]) / (3600 * cell.nominalCapacity_Ah);
     const socWith = (left: number): number => (direction === 'charge' ? 1 - left : left);
     const change = (index: number) => ({ ...changes[age], soc: socWith(room + index * LEAD_SOC) });
     super(cell, { series: Math.min(series, 2), temperature_C, mesh: QUICK_MESH, change });
