@@ -1,5 +1,5 @@
 // The voltage that the worst cell would reach: what it reads now, and the change that the model gives from there.
-import { abs, clamp, max, min, square, ZERO_CELSIUS_K } from '../../model/math.js';
+import { clamp, max, min, square, ZERO_CELSIUS_K } from '../../model/math.js';
 import { Reported, type Belief } from '../filter/belief.js';
 import { History, Signal } from '../filter/conditions.js';
 import type { Filter } from '../filter/filter.js';
@@ -18,6 +18,7 @@ export class Forecast {
   /** Inputs of `project` and `evaluate`: a current in this side's direction, held for a time. */
   horizon_s = 0.5;
   current_A = 0.5;
+  isLate = false;
   /** Output of `evaluate`. */
   voltage_V = 0.5;
   /** Output of `anchor`: the worst cell's place on the curve. */
@@ -29,6 +30,9 @@ export class Forecast {
   private added_ohm = 0.5;
   private margin_ohm = 0.5;
   private relaxed_V = 0.5;
+  /** From `project`: the share by which the surface may move further, and its lag for each ampere of change. */
+  private further = 0.5;
+  private lag_per_A = 0.5;
 
   /** With a caution of 1 it allows for what is not known. With 0 it is the best guess. */
   constructor(
@@ -117,8 +121,15 @@ export class Forecast {
       2 * P[entry(GROWTH, LOCAL_GROWTH)] +
       square(quickly) * P[packed(QUICK, QUICK)] +
       square(slowly) * P[packed(SLOW, SLOW)];
-    const margin = this.caution * tuning.RESISTANCE_CAUTION * Math.sqrt(max(variance, 0));
-    this.margin_ohm = resistance_ohm * min(margin, 1 + growth);
+    // Resistance is uncertain by a ratio: it can be several times the estimate, and never below zero.
+    const ratio = max(1 + growth, 1);
+    const deviations = this.caution * (this.isLate ? tuning.LATE_CAUTION : tuning.RESISTANCE_CAUTION);
+    this.margin_ohm =
+      resistance_ohm * ratio * (Math.exp(min((deviations * Math.sqrt(max(variance, 0))) / ratio, 3)) - 1);
+    const worn = clamp(tuning.WEAR_SHARE * x[GROWTH], 0, 2 * this.belief.state[Reported.capacitySigma]);
+    const shape = filter.settings.uncertainty.polarisation * filter.now.doubt;
+    this.further = this.caution * ((this.isLate ? tuning.LATE_SURFACE : tuning.SURFACE_CAUTION) * shape + worn);
+    this.lag_per_A = port.lag_per_A * Math.sqrt(horizon_s / (horizon_s + port.lagTime_s));
   }
 
   /** V = model(place - I h / Q, I) + offset - I added - |I - I_now| margin */
@@ -127,9 +138,11 @@ export class Forecast {
     const { port } = filter;
     const { sign } = this.side;
     port.current_A = sign * current_A;
-    port.soc = this.place - (port.current_A * this.horizon_s * filter.knots.stretch) / filter.settings.capacity_As;
+    const travel = (current_A * this.horizon_s * filter.knots.stretch) / filter.settings.capacity_As;
+    const lag = this.lag_per_A * max(current_A - max(sign * filter.now.history[History.surface_A], 0), 0);
+    port.soc = this.place - sign * (travel + this.further * (travel + lag));
     filter.model.evaluate();
-    const drop_V = current_A * this.added_ohm + abs(current_A - max(this.present_A, 0)) * this.margin_ohm;
+    const drop_V = current_A * this.added_ohm + max(current_A - max(this.present_A, 0), 0) * this.margin_ohm;
     this.voltage_V = port.voltage_V + this.offset_V + this.relaxed_V - sign * drop_V;
   }
 

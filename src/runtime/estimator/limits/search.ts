@@ -25,18 +25,22 @@ export class Search {
   constructor(
     private readonly forecast: Forecast,
     private readonly filter: Filter,
-    private readonly isVoltageOnly: boolean,
   ) {}
 
   /** The forecast must be anchored and projected. */
   run(): void {
-    const { filter, forecast, isVoltageOnly } = this;
+    const { filter, forecast } = this;
     const { port, settings } = filter;
     const { side } = forecast;
     const { sign } = side;
     const most_A = this.current_A;
     forecast.current_A = 1e-9;
-    if (!isVoltageOnly) forecast.evaluate();
+    forecast.evaluate();
+    const aim_V = forecast.isLate
+      ? side.aim_V -
+        sign * tuning.LATE_OVER_V +
+        sign * max(sign * (side.state[0] - side.aim_V), 0) * (1 - tuning.LATE_SHARE)
+      : side.aim_V;
     const surfaceMargin = tuning.SURFACE_MARGIN + tuning.ROOM_KEPT * max(port.surfaceRoom, 0);
     // A long charge, or a long and heavy discharge, leaves the anode uneven, which a lumped model cannot show.
     const mean_A = filter.now.history[History.slow_A];
@@ -59,11 +63,11 @@ export class Search {
       forecast.evaluate();
       const { voltage_V } = forecast;
       // A model driven far beyond its range may turn back on itself.
-      let margin_V = sign * voltage_V > (sign < 0 ? 0 : settings.highest_V) ? -1 : sign * (voltage_V - side.aim_V);
+      let margin_V = sign * voltage_V > (sign < 0 ? 0 : settings.highest_V) ? -1 : sign * (voltage_V - aim_V);
       let bound: Bound = 'voltage';
-      if (!isVoltageOnly) {
+      {
         const plating_V = port.anode_V - current_A * anodeAdded_ohm - anodeMargin_V;
-        if (sign < 0 && plating_V < margin_V) {
+        if (sign < 0 && !forecast.isLate && plating_V < margin_V) {
           margin_V = plating_V;
           bound = 'plating';
         }

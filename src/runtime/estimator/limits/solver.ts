@@ -24,8 +24,8 @@ export class LimitSolver {
     private readonly filter: Filter,
     private readonly guard: Guard,
   ) {
-    this.late = new Search(forecast, filter, true);
-    this.prompt = new Search(forecast, filter, false);
+    this.late = new Search(forecast, filter);
+    this.prompt = new Search(forecast, filter);
   }
 
   /** The side must be assessed, and the forecast anchored. */
@@ -36,6 +36,7 @@ export class LimitSolver {
     prompt.bound = side.bound;
     this.allowForDelay();
     forecast.horizon_s = this.horizon_s;
+    forecast.isLate = false;
     forecast.project();
     prompt.run();
     this.current_A = forecast.current_A = prompt.current_A;
@@ -57,13 +58,14 @@ export class LimitSolver {
     const flowing_A = max(forecast.side.sign * now.history[History.quick_A], 0);
     const flowing = clamp(flowing_A / settings.quiet_A, 0, 1);
     forecast.horizon_s = settings.delay_s * (1 + flowing * (FLOWING_DELAYS - 1)) + min(interval_s, settings.delay_s);
-    if (forecast.horizon_s <= this.horizon_s) return;
-    const usual_A = max(settings.oneC_A, flowing_A);
+    if (settings.delay_s === 0) return;
+    const usual_A = max(max(settings.oneC_A, flowing_A), forecast.side.sign < 0 ? settings.ratings.maxCharge_A : 0);
     const tested_A = (late.current_A = min(prompt.current_A, Math.sqrt(prompt.current_A * usual_A)));
+    forecast.isLate = true;
     forecast.project();
     late.run();
     if (late.current_A === tested_A) return;
     prompt.current_A = max(late.current_A, square(late.current_A) / usual_A);
-    prompt.bound = 'voltage';
+    prompt.bound = late.bound;
   }
 }

@@ -34,6 +34,15 @@ export const LEAST_RESISTANCE = 0.25;
 /** Deviations: limits hold for a place on the curve, and a resistance, this far on the worse side. */
 export const PLACE_CAUTION = 2;
 export const RESISTANCE_CAUTION = 0.4;
+/** Deviations: the same for a late charger, which no reading can stop in time. */
+export const LATE_CAUTION = 1.5;
+/** Deviations of the polarisation: how much further than in the model the particles' surfaces may move. */
+export const SURFACE_CAUTION = 1;
+export const LATE_SURFACE = 2;
+/** Share of a growth in resistance that is taken to have come with a loss of capacity, until that is known. */
+export const WEAR_SHARE = 0.5;
+export const LATE_OVER_V = 0;
+export const LATE_SHARE = 1;
 /** Deviations: how far a reading may be from the model at the true place, and the band of a count that is unchecked. */
 export const READING_TOLERANCE = 1;
 export const BLIND_CAUTION = 3;
