@@ -1,6 +1,7 @@
 // Flags that several commands share. This file loads nothing heavy, so that --help stays quick.
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Datasheet } from '../cells/datasheet.js';
+import type { RatingName, RatingOptions } from '../cells/ratings.js';
 import type { BatteryOptions, ModelOptions } from '../cells/reduce/index.js';
 import { ROLES, type Direction, type Role } from '../logs/dialects.js';
 import type { EstimatorOptions } from '../runtime/index.js';
@@ -164,12 +165,46 @@ export function batteryOptions(flags: BatteryFlags): BatteryOptions {
   };
 }
 
+type RatingFlag = [flag: string, value: string, help: string, parse: (text: string) => number];
+
+const amperes = numberFrom(0, 1e6);
+const RATING_FLAGS: Record<RatingName, RatingFlag> = {
+  maxDischarge_A: ['--max-discharge-current', 'A', "replaces the cell's rating", amperes],
+  maxCharge_A: ['--max-charge-current', 'A', "replaces the cell's rating", amperes],
+  minDischargeTemperature_C: ['--min-discharge-temperature', 'C', 'no discharge below this', celsius],
+  maxDischargeTemperature_C: ['--max-discharge-temperature', 'C', 'no discharge above this', celsius],
+  minChargeTemperature_C: ['--min-charge-temperature', 'C', 'no charge below this', celsius],
+  maxChargeTemperature_C: ['--max-charge-temperature', 'C', 'no charge above this', celsius],
+  delay_s: [
+    '--delay',
+    's',
+    'how late a charger may act on a limit; 45 unless given',
+    numberFrom(0, 600, ', in seconds'),
+  ],
+  absorption_V: ['--absorption-voltage', 'V', "one cell's charge voltage until it is full", amountIn('V')],
+  float_V: ['--float-voltage', 'V', "one cell's charge voltage once it is full", amountIn('V')],
+};
+
+export const ratingFlag = (name: RatingName): string => RATING_FLAGS[name][0];
+
+export function addRatingFlags(command: Command): Command {
+  command.optionsGroup('Ratings:');
+  for (const [flag, value, help, parse] of Object.values(RATING_FLAGS))
+    command.option(`${flag} <${value}>`, help, parse);
+  return command;
+}
+
+/** The ratings that are given among a command's flags. */
+export function ratingOptions(flags: object): RatingOptions {
+  const valueOf = (flag: string) => (flags as Record<string, number | undefined>)[new Option(flag).attributeName()];
+  const ratings = Object.entries(RATING_FLAGS).map(([name, [flag]]) => [name, valueOf(flag)]);
+  return Object.fromEntries(ratings.filter(([, value]) => value !== undefined));
+}
+
 export interface EstimatorFlags {
   soc?: number;
   socSigma?: number;
   temperature?: number;
-  maxDischargeCurrent?: number;
-  maxChargeCurrent?: number;
   offsetSigma?: number;
   voltageSigma?: number;
 }
@@ -180,8 +215,6 @@ export function addEstimatorFlags(command: Command): Command {
     .option('--soc <fraction>', 'a guess at the starting SoC; without it the first good voltage sets it', socFraction)
     .option('--soc-sigma <fraction>', "the guess's standard deviation; 0.3 unless given", socFraction)
     .option('--temperature <C>', 'stands in where there is no temperature', celsius)
-    .option('--max-discharge-current <A>', "replaces the cell's rating", numberFrom(0, 1e6))
-    .option('--max-charge-current <A>', "replaces the cell's rating", numberFrom(0, 1e6))
     .option(
       '--offset-sigma <A>',
       "the likely size of the current sensor's offset; unless given, 0.0015C for a family and 0.01C for other cells",
@@ -195,8 +228,7 @@ export function estimatorOptions(flags: EstimatorFlags): EstimatorOptions {
     soc: flags.soc,
     socSigma: flags.socSigma,
     temperature_C: flags.temperature,
-    maxDischarge_A: flags.maxDischargeCurrent,
-    maxCharge_A: flags.maxChargeCurrent,
+    ...ratingOptions(flags),
     offsetSigma_A: flags.offsetSigma,
     voltageSigma_V: flags.voltageSigma,
   };

@@ -7,6 +7,7 @@ import {
   addEstimatorFlags,
   addModelFlags,
   addPackFlags,
+  addRatingFlags,
   addReadingFlags,
   addSensorFlag,
 } from './options.js';
@@ -22,7 +23,9 @@ function defineReplay(program: Command): void {
     .option('--out <file|dir>', 'write the rows here, not to standard output; a folder for many logs')
     .option('--report <file.html>', 'write a report with plots; a folder for many logs')
     .option('--json', 'print a summary as JSON instead of the rows');
-  addReadingFlags(addPackFlags(addSensorFlag(addModelFlags(addEstimatorFlags(addDatasheetFlags(command))))))
+  addReadingFlags(
+    addPackFlags(addSensorFlag(addModelFlags(addEstimatorFlags(addRatingFlags(addDatasheetFlags(command)))))),
+  )
     .addHelpText(
       'after',
       examples(
@@ -103,7 +106,7 @@ function defineBundle(program: Command): void {
         .default('es5'),
     )
     .requiredOption('--out <file.js>', 'the script to write');
-  addPackFlags(addSensorFlag(addModelFlags(addDatasheetFlags(command))))
+  addPackFlags(addSensorFlag(addModelFlags(addRatingFlags(addDatasheetFlags(command)))))
     .addOption(
       new Option('--readings <which>', "the voltages given besides the pack's; cells unless given").choices([
         'cells',

@@ -1,4 +1,5 @@
 // Finds, among the flagged rows, the stretches where the model lost the battery.
+import { MismatchRun } from '../logs/mismatch.js';
 import { Status } from '../runtime/index.js';
 
 export interface Episode {
@@ -8,11 +9,6 @@ export interface Episode {
 
 /** A sound log has SoC found afresh now and then, at the end of a discharge. This often, it is a fault. */
 const BURST = { count: 10, within_s: 3600, withinLines: 3600 };
-const LASTING_S = 600;
-/** A mismatch that clears for less than this has not ended. */
-const PAUSE_S = 60;
-/** Near empty and full the voltage is so steep that any model misses it. */
-const JUDGED_SOC = { least: 0.1, most: 0.9 };
 
 export class Episodes {
   /** The line at which the first burst of `reopened` began. */
@@ -21,15 +17,13 @@ export class Episodes {
   lasting: Episode | undefined;
   private readonly reopenings: { line: number; at_s: number }[] = [];
   private run: Episode = { line: 0, duration_s: 0 };
-  private mismatched_s = -Infinity;
+  private readonly mismatch = new MismatchRun();
 
   add(status: number, line: number, at_s: number, dt_s: number, soc: number): void {
     if (status & Status.reopened && this.burstLine === undefined) this.addReopening(line, at_s);
-    if (!(status & Status.mismatch) || soc < JUDGED_SOC.least || soc > JUDGED_SOC.most) return;
-    if (at_s - dt_s - this.mismatched_s > PAUSE_S) this.run = { line, duration_s: 0 };
-    else if (!(status & Status.gap)) this.run.duration_s += dt_s;
-    this.mismatched_s = at_s;
-    if (this.run.duration_s >= LASTING_S) this.lasting ??= this.run;
+    if (this.mismatch.add(status, dt_s, soc)) this.run = { line, duration_s: 0 };
+    this.run.duration_s = this.mismatch.duration_s;
+    if (this.mismatch.isLasting()) this.lasting ??= this.run;
   }
 
   private addReopening(line: number, at_s: number): void {

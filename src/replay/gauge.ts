@@ -19,6 +19,8 @@ const COLUMNS =
   'time_s,current_A,voltage_V,temperature_C,soc,soc_sigma,model_V,discharge_limit_A,charge_limit_A,' +
   'discharge_limit_W,charge_limit_W,anode_V,soh_capacity,soh_resistance,status';
 const PACK_COLUMNS = ',soc_min,soc_max,usable_soc,energy_Wh';
+const OWNER_COLUMNS = ',shown_soc,charge_voltage_V,time_to_empty_s,time_to_full_s';
+const BALANCE_COLUMNS = ',weakest_cell,imbalance_Ah';
 const UNLOGGED_STEP_S = 10;
 const MOST_UNLOGGED_STEPS = 400;
 
@@ -52,6 +54,7 @@ export class LogGauge {
   temperature_C = NaN;
   private readonly usesAmbient: boolean;
   private readonly hasCells: boolean;
+  private readonly hasEveryCell: boolean;
   private readonly hasCore: boolean;
   private readonly standIn_C: number;
 
@@ -81,7 +84,10 @@ export class LogGauge {
     this.estimator = createGauge(reduceBattery(cell, { ...model, sensor, series, readings }), estimator);
     this.limits = this.estimator.powerLimits(options.horizon_s);
     this.hasCells = readings !== 'pack';
-    this.header = `${COLUMNS}${this.hasCells ? PACK_COLUMNS : ''}${this.hasCore ? ',core_C' : ''}\n`;
+    this.hasEveryCell = readings === 'cells' && series > 1;
+    this.header =
+      `${COLUMNS}${this.hasCells ? PACK_COLUMNS : ''}${this.hasCore ? ',core_C' : ''}` +
+      `${OWNER_COLUMNS}${this.hasCells ? BALANCE_COLUMNS : ''}\n`;
     this.standIn_C = temperature || ambient ? NaN : (estimator.temperature_C ?? NaN);
   }
 
@@ -95,7 +101,9 @@ export class LogGauge {
     const isSum = Number.isNaN(sample.voltage_V) && sample.cells_V.length === this.series;
     this.voltage_V = isSum ? sum(sample.cells_V) : sample.voltage_V;
     const dt_s = sample.unlogged_As === 0 ? sample.dt_s : this.passUnlogged(sample);
-    this.status = this.estimator.step(dt_s, sample.current_A, this.voltage_V, this.temperature_C, sample.cells_V);
+    // A sum is no second witness: it would seem to confirm a cell's false reading.
+    const read_V = this.hasEveryCell ? sample.voltage_V : this.voltage_V;
+    this.status = this.estimator.step(dt_s, sample.current_A, read_V, this.temperature_C, sample.cells_V);
     if (sample.isUnwrapped || sample.unlogged_As !== 0) this.status |= Status.repaired;
     this.limits = this.estimator.powerLimits(this.options.horizon_s);
   }
@@ -125,6 +133,14 @@ export class LogGauge {
       rows.add(estimator.energy_Wh, 3);
     }
     if (this.hasCore) rows.add(known * estimator.temperature_C, 3);
+    rows.add(known * estimator.shownSoc, 6);
+    rows.add(known * estimator.chargeVoltage_V, 4);
+    rows.add(known * estimator.timeToEmpty_s, 0);
+    rows.add(known * estimator.timeToFull_s, 0);
+    if (this.hasCells && estimator instanceof Pack) {
+      rows.add(estimator.weakestCell + 1, 0);
+      rows.add(estimator.imbalance_Ah, 4);
+    }
     rows.endRow();
   }
 

@@ -2,7 +2,7 @@ import { familyNames } from '../cells/load.js';
 import type { Sample } from '../logs/sample.js';
 import { SocScore, type ScoreResult } from '../report/score.js';
 import { duration, fixed } from '../report/text.js';
-import { Status } from '../runtime/index.js';
+import { Status, type Bound } from '../runtime/index.js';
 import { Episodes } from './episodes.js';
 import type { LogGauge } from './gauge.js';
 
@@ -29,12 +29,18 @@ export interface Summary {
   /** For a pack with cell voltages. */
   soc_min?: number;
   soc_max?: number;
+  /** Counted from 1, or NaN if it is not known. */
+  weakest_cell?: number;
+  imbalance_Ah?: number;
   soh_capacity: number;
   soh_resistance: number;
   capacity_learned: boolean;
   resistance_learned: boolean;
   discharge_limit_W: number;
   charge_limit_W: number;
+  /** What sets each limit. */
+  discharge_bound: Bound;
+  charge_bound: Bound;
   /** Measured less modelled, over the rows that were used. */
   voltage_rms_V: number;
   flags: Record<string, { count: number; first_line: number }>;
@@ -68,7 +74,8 @@ export class Totals {
     this.elapsed_s += dt_s;
     if (charge_As > 0) this.discharged_As += charge_As;
     if (charge_As < 0) this.charged_As -= charge_As;
-    if (status !== 0) this.addFlagged(sample.line, dt_s, gauge);
+    if (status !== 0) this.addFlagged(sample.line, gauge);
+    this.episodes.add(status, sample.line, this.elapsed_s, dt_s, estimator.soc);
     if (!estimator.ready) return;
     // The first prediction comes from the guess, and says nothing of the model.
     if (Number.isNaN(this.startSoc)) this.startSoc = estimator.soc;
@@ -98,22 +105,28 @@ export class Totals {
       soc: known * estimator.soc,
       soc_sigma: known * estimator.socSigma,
       ...('cellSoc' in estimator &&
-        estimator.cellSoc.length > 0 && { soc_min: estimator.socMin, soc_max: estimator.socMax }),
+        estimator.cellSoc.length > 0 && {
+          soc_min: estimator.socMin,
+          soc_max: estimator.socMax,
+          weakest_cell: estimator.weakestCell + 1,
+          imbalance_Ah: estimator.imbalance_Ah,
+        }),
       soh_capacity: estimator.sohCapacity,
       soh_resistance: estimator.sohResistance,
       capacity_learned: estimator.health().capacityLearned,
       resistance_learned: estimator.health().resistanceLearned,
       discharge_limit_W: known * limits.discharge_W,
       charge_limit_W: known * limits.charge_W,
+      discharge_bound: limits.dischargeBound,
+      charge_bound: limits.chargeBound,
       voltage_rms_V: Math.sqrt(this.residual_V2 / this.residuals),
       flags: this.flags,
       truth: score.count > 0 ? { ...score.result, from_s: score === this.settled ? SETTLING_S : 0 } : undefined,
     };
   }
 
-  private addFlagged(line: number, dt_s: number, { status, estimator, residual_V }: LogGauge): void {
+  private addFlagged(line: number, { status, residual_V }: LogGauge): void {
     for (const [name, bit] of FLAGS) if (status & bit) (this.flags[name] ??= { count: 0, first_line: line }).count++;
-    this.episodes.add(status, line, this.elapsed_s, dt_s, estimator.soc);
     if (status & UPSET && !(status & UNUSED) && !Number.isNaN(this.startSoc + residual_V)) {
       this.upset_V2 += residual_V ** 2;
       this.upsets++;
@@ -143,6 +156,14 @@ export function describeFlags(flags: Summary['flags']): string[] {
   );
 }
 
+function balanceRows({ weakest_cell, imbalance_Ah }: Summary): string[][] {
+  if (imbalance_Ah === undefined) return [];
+  return [
+    ['Weakest cell', Number.isNaN(weakest_cell) ? 'not known' : `number ${weakest_cell}`],
+    ['Imbalance', Number.isNaN(imbalance_Ah) ? 'not known' : `${fixed(imbalance_Ah, 3)} Ah`],
+  ];
+}
+
 export function summaryRows(summary: Summary): string[][] {
   const percent = (fraction: number): string => fixed(100 * fraction, 1);
   const health = (value: number, isLearned: boolean): string => (isLearned ? `${percent(value)} %` : 'not learned yet');
@@ -166,6 +187,7 @@ export function summaryRows(summary: Summary): string[][] {
     ...(summary.soc_min === undefined
       ? []
       : [['Cells at the end', `${percent(summary.soc_min)} % to ${percent(summary.soc_max!)} %`]]),
+    ...balanceRows(summary),
     ['Charge', `${fixed(summary.discharged_Ah, 3)} Ah out, ${fixed(summary.charged_Ah, 3)} Ah in`],
     ['Power at the end', `${fixed(summary.discharge_limit_W, 1)} W out, ${fixed(summary.charge_limit_W, 1)} W in`],
     [

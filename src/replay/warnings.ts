@@ -3,6 +3,7 @@ import { compileCurve, linspace, rms } from '../cells/curve.js';
 import { isFamily } from '../cells/datasheet.js';
 import { surfaceOf } from '../cells/reduce/fitted.js';
 import type { Cell } from '../cells/schema.js';
+import { SENSOR_CAUSES } from '../logs/mismatch.js';
 import { median } from '../logs/numbers.js';
 import type { Log } from '../logs/open.js';
 import { duration, fixed } from '../report/text.js';
@@ -17,8 +18,6 @@ const ERROR_DOUBLES_K = 25;
 const FAR_ABOVE = 2;
 /** New cells exceed their rating by a few percent, and the estimate of capacity wanders by a few more. */
 const MOST_CAPACITY = 1.15;
-
-const SENSOR_CAUSES = 'a current sensor that is stuck, reads 0 or has lost its sign';
 
 /** The flags that say what the battery is. */
 function batteryFlags(cell: Cell): string {

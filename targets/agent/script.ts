@@ -1,8 +1,7 @@
-import type { Battery } from '../../src/cells/reduce/index.js';
-import { bundleEs5 } from '../es5/bundle.js';
+import { bundleEs5, type RatedBattery } from '../es5/bundle.js';
 
 /** An es5 bundle with `shellgauge.createAgent` as well. */
-export function agentBundle(battery: Battery): Promise<string> {
+export function agentBundle(battery: RatedBattery): Promise<string> {
   return bundleEs5(battery, {
     module: 'agent.mjs',
     names: ['createAgent', 'map', 'lastIndexOf'],
@@ -21,6 +20,10 @@ export function answeringLoop(agentArguments: string, readLine: string): string 
 }
 
 /** The script for the Duktape host and the firmware, which call the function that a script ends in. */
-export async function duktapeScript(battery: Battery, engine: string, unit: 'ns' | 'instructions'): Promise<string> {
+export async function duktapeScript(
+  battery: RatedBattery,
+  engine: string,
+  unit: 'ns' | 'instructions',
+): Promise<string> {
   return (await agentBundle(battery)) + answeringLoop(`"${engine}", heapBytes, counter, "${unit}"`, 'readLine');
 }

@@ -2,6 +2,7 @@
 import { rollup } from 'rollup';
 import { minify } from 'terser';
 import { packagePath, VERSION } from '../../src/files/package.js';
+import type { RatingOptions } from '../../src/cells/ratings.js';
 import type { Battery } from '../../src/cells/reduce/index.js';
 import type { ModelSpec } from '../../src/runtime/index.js';
 import { bundleFacts } from './facts.js';
@@ -25,14 +26,29 @@ function construction(spec: ModelSpec, path: string): string {
   return `new runtime.${CLASSES[spec.kind]}(${path}${inner}${member})`;
 }
 
+/** A battery with the ratings that hold unless `createEstimator` is given others. */
+export interface RatedBattery extends Battery {
+  ratings?: RatingOptions;
+}
+
+/** Source that lays `options` over the ratings. A bundle without any carries none of it. */
+function ratingsSource(ratings: RatingOptions = {}): string {
+  if (Object.keys(ratings).length === 0) return '';
+  return `
+    var given = options;
+    options = ${JSON.stringify(ratings)};
+    for (var name in given) if (given[name] !== undefined) options[name] = given[name];`;
+}
+
 /** Source that defines `createEstimator`. A reduced cell holds only numbers and Shellgauge's own words. */
-function estimatorSource({ cell, pack }: Battery): string {
+function estimatorSource({ cell, pack, ratings }: RatedBattery): string {
   const estimator = (options: string): string =>
     `new runtime.Estimator(cell, ${construction(cell.model, 'cell.model')}, ${options})`;
   return `
     var cell = ${JSON.stringify(cell, (key, value: unknown) => (key === 'kind' ? undefined : value))};
     var pack = ${JSON.stringify(pack)};
     function createEstimator(options) {
+      ${ratingsSource(ratings)}
       return ${pack ? `new runtime.Pack(pack, ${estimator('runtime.perCell(options, pack.parallel)')})` : estimator('options')};
     }`;
 }
@@ -51,7 +67,7 @@ export interface Wrapper {
 }
 
 /** A script that defines one global, `shellgauge`. */
-export async function bundleEs5(battery: Battery, wrapper?: Wrapper): Promise<string> {
+export async function bundleEs5(battery: RatedBattery, wrapper?: Wrapper): Promise<string> {
   const entry = `
     import * as runtime from ${JSON.stringify(RUNTIME)};
     ${wrapper ? `import { wrap } from ${JSON.stringify(packagePath('dist/targets/es5', wrapper.module))};` : ''}

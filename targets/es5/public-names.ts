@@ -1,9 +1,10 @@
-import { Status } from '../../src/runtime/index.js';
+import { OPTION_NAMES, Status } from '../../src/runtime/index.js';
 
 /** The properties that scripts outside a bundle use. All others are shortened. */
 export const PUBLIC_NAMES = [
   ...['createEstimator', 'Status', 'cellId', 'layout', 'version'],
-  ...['soc', 'socSigma', 'temperature_C', 'maxDischarge_A', 'maxCharge_A', 'offsetSigma_A', 'voltageSigma_V'],
+  ...OPTION_NAMES.split(', '),
+  ...['shownSoc', 'chargeVoltage_V', 'timeToEmpty_s', 'timeToFull_s', 'weakestCell', 'imbalance_Ah'],
   ...['step', 'powerLimits', 'save', 'restore', 'ready', 'status', 'model_V', 'anode_V', 'offset_A'],
   ...[
     'sohCapacity',

@@ -11,16 +11,22 @@ const report = path('report.html');
 const COLUMNS =
   'time_s,current_A,voltage_V,temperature_C,soc,soc_sigma,model_V,discharge_limit_A,charge_limit_A,' +
   'discharge_limit_W,charge_limit_W,anode_V,soh_capacity,soh_resistance,status';
+const OWNER_COLUMNS = 'shown_soc,charge_voltage_V,time_to_empty_s,time_to_full_s';
 
 test('each sample has a row of the fixed columns, empty where nothing is known', async () => {
   const { text, rows } = await play(LOG.map((row, k) => (k < 3 ? { ...row, voltage_V: ['', 7, 'NaN'][k] } : row)));
-  expect(text.split('\n')[0]).toBe(COLUMNS);
+  expect(text.split('\n')[0]).toBe(`${COLUMNS},${OWNER_COLUMNS}`);
   expect(rows.map((row) => [row.time_s, row.current_A])).toEqual(LOG.map((row) => [row.time_s, row.current_A + 0]));
   for (const row of rows.slice(0, 3)) {
-    expect(Object.values(row).slice(4, -1)).toEqual(Array(10).fill(undefined));
+    expect(Object.values(row).toSpliced(14, 1).slice(4)).toEqual(Array(14).fill(undefined));
     expect(row.status & Status.notReady).toBe(Status.notReady);
   }
-  expect(rows.slice(3).flatMap(Object.values).every(Number.isFinite)).toBe(true);
+  expect(
+    rows
+      .slice(3)
+      .flatMap((row) => Object.values(row).slice(0, 15))
+      .every(Number.isFinite),
+  ).toBe(true);
   expect(rows.slice(3).every((row) => row.discharge_limit_W >= 0 && row.charge_limit_A >= 0)).toBe(true);
 });
 
@@ -32,7 +38,9 @@ test('a cell with one electrode has no anode potential', async () => {
 test('a voltage column for each cell adds the lowest and highest SoC, and a dropout is flagged', async () => {
   const pack = LOG.map(({ voltage_V, ...rest }) => ({ ...rest, V1: voltage_V, V2: voltage_V - 0.05, V3: voltage_V }));
   const { text, rows, summary } = await play(pack.with(200, { ...pack[200], V2: 0.016 }));
-  expect(text.startsWith(`${COLUMNS},soc_min,soc_max`)).toBe(true);
+  expect(text.split('\n')[0]).toBe(
+    `${COLUMNS},soc_min,soc_max,usable_soc,energy_Wh,${OWNER_COLUMNS},weakest_cell,imbalance_Ah`,
+  );
   expect(rows.at(-1).soc_max - rows.at(-1).soc_min).toBeGreaterThan(0.03);
   expect(summary.flags.badCell).toEqual({ count: 1, first_line: 202 });
   expect(summary.voltage_rms_V).toBeCloseTo((await play(pack)).summary.voltage_rms_V, 3);

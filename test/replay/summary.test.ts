@@ -4,6 +4,17 @@ import { DRIVE, replayer } from './support.js';
 
 const { play } = replayer();
 
+test('the weakest cell and the imbalance are named, for a pack only', async () => {
+  const { summary } = await play(DRIVE.slice(0, 60));
+  const rows = (figures) => Object.fromEntries(summaryRows({ ...summary, ...figures }));
+  expect(rows({ weakest_cell: 7, imbalance_Ah: 1.25 })).toMatchObject({
+    'Weakest cell': 'number 7',
+    Imbalance: '1.250 Ah',
+  });
+  expect(rows({ weakest_cell: NaN, imbalance_Ah: 0 })['Weakest cell']).toBe('not known');
+  expect(rows({})).not.toHaveProperty('Imbalance');
+});
+
 test("a resistance is said to be over its family's, where it is", async () => {
   const { summary } = await play(DRIVE.slice(0, 60));
   const health = (cell) =>

@@ -1,16 +1,24 @@
 import { writeFileSync } from 'node:fs';
 import { agentBundle, duktapeScript } from '../../../targets/agent/script.js';
 import { buildFirmware, scriptImage } from '../../../targets/cortex-m/firmware.js';
-import { bundleEs5 } from '../../../targets/es5/bundle.js';
+import { bundleEs5, type RatedBattery } from '../../../targets/es5/bundle.js';
 import { ovmsPlugin } from '../../../targets/ovms/script.js';
 import { scratchPath } from '../../../targets/toolchain.js';
 import { loadCellOf } from '../../cells/load.js';
-import { reduceBattery, type Battery } from '../../cells/reduce/index.js';
+import { checkRatings } from '../../cells/ratings.js';
+import { reduceBattery } from '../../cells/reduce/index.js';
 import { refuseOverwrite, writeAtomically } from '../../files/output.js';
-import { batteryOptions, cellOptions, type BatteryFlags, type CellFlags } from '../options.js';
+import {
+  batteryOptions,
+  cellOptions,
+  ratingFlag,
+  ratingOptions,
+  type BatteryFlags,
+  type CellFlags,
+} from '../options.js';
 import { note } from '../terminal.js';
 
-async function firmwareScript(battery: Battery): Promise<Buffer> {
+async function firmwareScript(battery: RatedBattery): Promise<Buffer> {
   const path = scratchPath('agent.js');
   writeFileSync(path, await duktapeScript(battery, 'cortex-m4', 'instructions'));
   note(`The firmware that runs it: ${await buildFirmware()}`);
@@ -27,7 +35,9 @@ interface Flags extends CellFlags, BatteryFlags {
 export async function run(flags: Flags): Promise<void> {
   refuseOverwrite([flags.out], [flags.cell]);
   const cell = await loadCellOf(cellOptions(flags), note);
-  const script = await TARGETS[flags.target](reduceBattery(cell, batteryOptions(flags)));
+  const battery = { ...reduceBattery(cell, batteryOptions(flags)), ratings: ratingOptions(flags) };
+  checkRatings(battery, battery.ratings, ratingFlag);
+  const script = await TARGETS[flags.target](battery);
   writeAtomically(flags.out, script);
   note(`${flags.out}: ${cell.name} for ${flags.target}, ${Buffer.byteLength(script)} bytes`);
 }

@@ -1,6 +1,8 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadCellOf } from '../../cells/load.js';
+import { checkRatings } from '../../cells/ratings.js';
+import { reduceBattery } from '../../cells/reduce/index.js';
 import { InputError } from '../../files/errors.js';
 import { refuseOverwrite, writeAtomically } from '../../files/output.js';
 import { replay, type ReplayJob } from '../../replay/replay.js';
@@ -11,6 +13,8 @@ import {
   estimatorOptions,
   batteryOptions,
   cellOptions,
+  ratingFlag,
+  ratingOptions,
   readingOptions,
   type BatteryFlags,
   type CellFlags,
@@ -114,6 +118,8 @@ export async function run(paths: string[], flags: Flags): Promise<void> {
     truth: flags.truth,
     state: flags.state,
   };
+  const ratings = ratingOptions(flags);
+  if (Object.keys(ratings).length > 0) checkRatings(reduceBattery(common.cell, common.model), ratings, ratingFlag);
   const isSingle = paths.length === 1 && !isFolder(flags.out) && !isFolder(flags.report);
   await (isSingle ? replayOne(paths[0], common, flags) : replayBatch(paths, common, flags));
 }
