@@ -1,5 +1,6 @@
+import { InputError } from '../../src/files/errors.js';
 import type { EstimatorOptions } from '../../src/runtime/index.js';
-import { decodeNumber, encodeNumber, PROTOCOL_VERSION } from '../../targets/agent/codec.js';
+import { decodeNumber, encodeNumber, PROTOCOL_VERSION, type Extension } from '../../targets/agent/codec.js';
 import { DeviceFault, DeviceLost, Link, Refusal, type Transport } from './link.js';
 
 export interface Hello {
@@ -29,6 +30,19 @@ export interface Estimate extends Limits {
   cellSoc: number[];
 }
 
+/** What an owner and an inverter read, and what sets each limit. */
+export interface Figures {
+  shownSoc: number;
+  chargeVoltage_V: number;
+  timeToEmpty_s: number;
+  timeToFull_s: number;
+  /** Counted from 1. */
+  weakestCell: number;
+  imbalance_Ah: number;
+  dischargeBound: string;
+  chargeBound: string;
+}
+
 export interface Reading {
   dt_s: number;
   current_A: number;
@@ -47,19 +61,45 @@ export interface Stats {
 /** A board may still be booting. */
 const HELLO_TRIES = 6;
 
+/** The fields of INIT, and those that follow them for a device with the extension "ratings". */
+const OPTIONS = [
+  'soc',
+  'socSigma',
+  'temperature_C',
+  'maxDischarge_A',
+  'maxCharge_A',
+  'offsetSigma_A',
+  'voltageSigma_V',
+] as const;
+const RATINGS = [
+  'minDischargeTemperature_C',
+  'maxDischargeTemperature_C',
+  'minChargeTemperature_C',
+  'maxChargeTemperature_C',
+  'delay_s',
+  'absorption_V',
+  'float_V',
+] as const;
+
 /** An estimator at the far end of a link. */
 export class Device {
   private constructor(
     readonly link: Link,
     readonly hello: Hello,
+    private readonly extensions: string[],
   ) {}
 
   /** Closes the transport if the device does not answer. */
   static async greet(transport: Transport, timeout_ms: number): Promise<Device> {
     const link = new Link(transport, timeout_ms);
     try {
-      const [protocol, version, engine, cellId, layout, unit] = await link.request('HELLO', [], HELLO_TRIES);
-      if (protocol === String(PROTOCOL_VERSION)) return new Device(link, { version, engine, cellId, layout, unit });
+      const [protocol, version, engine, cellId, layout, unit, extensions = ''] = await link.request(
+        'HELLO',
+        [],
+        HELLO_TRIES,
+      );
+      if (protocol === String(PROTOCOL_VERSION))
+        return new Device(link, { version, engine, cellId, layout, unit }, extensions.split(' '));
       throw new DeviceLost(
         `the device speaks protocol ${protocol}, and the bench ${PROTOCOL_VERSION}. Bundle its script again.`,
       );
@@ -69,11 +109,22 @@ export class Device {
     }
   }
 
+  offers(extension: Extension): boolean {
+    return this.extensions.includes(extension);
+  }
+
   async initialise(options: EstimatorOptions): Promise<void> {
-    const { soc, socSigma, temperature_C, maxDischarge_A, maxCharge_A, offsetSigma_A, voltageSigma_V } = options;
+    const rating = RATINGS.find((name) => options[name] !== undefined);
+    if (rating && !this.offers('ratings')) {
+      throw new InputError(
+        `device.${rating}: the device cannot be given it, as its greeting lacks "ratings". ` +
+          'Bundle its script again, or remove the key from the scenario.',
+      );
+    }
+    const names = rating ? [...OPTIONS, ...RATINGS] : OPTIONS;
     await this.numbers(
       'INIT',
-      [soc, socSigma, temperature_C, maxDischarge_A, maxCharge_A, offsetSigma_A, voltageSigma_V],
+      names.map((name) => options[name]),
       0,
     );
   }
@@ -99,6 +150,24 @@ export class Device {
     return limitsOf(await this.numbers('LIMITS', [horizon_s], 4));
   }
 
+  /** Only for a device that offers them. */
+  async figures(horizon_s: number): Promise<Figures> {
+    const fields = await this.fields('FIGURES', [horizon_s], 8);
+    const [shownSoc, chargeVoltage_V, timeToEmpty_s, timeToFull_s, weakestCell, imbalance_Ah] =
+      fields.map(decodeNumber);
+    const [dischargeBound, chargeBound] = fields.slice(6);
+    return {
+      shownSoc,
+      chargeVoltage_V,
+      timeToEmpty_s,
+      timeToFull_s,
+      weakestCell,
+      imbalance_Ah,
+      dischargeBound,
+      chargeBound,
+    };
+  }
+
   async stats(): Promise<Stats> {
     const [heap_B, perStep, perLimits] = await this.numbers('STATS', [], 3);
     return { heap_B, perStep, perLimits };
@@ -120,13 +189,17 @@ export class Device {
   }
 
   private async numbers(type: string, values: (number | undefined)[], expected: number): Promise<number[]> {
+    return (await this.fields(type, values, expected)).map(decodeNumber);
+  }
+
+  private async fields(type: string, values: (number | undefined)[], expected: number): Promise<string[]> {
     const fields = await this.link.request(
       type,
       values.map((value) => encodeNumber(value ?? NaN)),
     );
     if (fields.length < expected)
       throw new DeviceFault(`the reply to ${type} has ${fields.length} fields, not ${expected}.`);
-    return fields.map(decodeNumber);
+    return fields;
   }
 }
 

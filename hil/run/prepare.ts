@@ -1,5 +1,6 @@
 // Reads and checks all that a scenario names, so that bad input is found before any device is started.
 import { loadCellOf } from '../../src/cells/load.js';
+import { checkRatings } from '../../src/cells/ratings.js';
 import { reduceBattery, type Battery } from '../../src/cells/reduce/index.js';
 import type { Cell } from '../../src/cells/schema.js';
 import { InputError } from '../../src/files/errors.js';
@@ -37,9 +38,11 @@ async function setupOf(scenario: Scenario): Promise<Setup> {
       'a family or a fitted cell has no P2D parameters. Name a physical one in plant.cell, or give plant.recording.',
     );
   }
+  const battery = reduceBattery(cell, { ...scenario.device, ...scenario.pack });
+  checkRatings(battery, scenario.device ?? {}, (name) => `device.${name}`);
   return {
     scenario,
-    battery: reduceBattery(cell, { ...scenario.device, ...scenario.pack }),
+    battery,
     plantCell,
     reference: await (plant.recording ? recordedReference(scenario, plantCell) : Program.create(scenario, plantCell)),
     comparison: compare && (await Program.create({ ...scenario, steps: compare.steps }, plantCell)),

@@ -5,7 +5,15 @@ import type { Cell } from '../../src/cells/schema.js';
 import { InputError } from '../../src/files/errors.js';
 import { bundleFacts } from '../../targets/es5/facts.js';
 import type { Connect } from '../devices/index.js';
-import { Device, type Estimate, type Hello, type Limits, type Reading, type Stats } from '../link/device.js';
+import {
+  Device,
+  type Estimate,
+  type Figures,
+  type Hello,
+  type Limits,
+  type Reading,
+  type Stats,
+} from '../link/device.js';
 import { DeviceFault, DeviceLost } from '../link/link.js';
 import type { TrueLimit } from '../p2d/control.js';
 import type { Fault, Scenario } from '../scenarios/schema.js';
@@ -34,6 +42,8 @@ export interface Asked {
   limits: Limits;
   /** Whether it is for the horizon of that sample's own limits. */
   isRepeat: boolean;
+  /** From a device that offers them, with each repeat. */
+  figures?: Figures;
 }
 
 /** All that happened in a run, however it ended. */
@@ -148,7 +158,9 @@ class Run {
   private async askLimits(horizon_s: number): Promise<Limits> {
     const { scenario, moments, asked } = this.record;
     const limits = await this.device.limits(horizon_s);
-    asked.push({ moment: moments.at(-1)!, limits, isRepeat: horizon_s === (scenario.horizon_s ?? USUAL_HORIZON_S) });
+    const isRepeat = horizon_s === (scenario.horizon_s ?? USUAL_HORIZON_S);
+    const figures = isRepeat && this.device.offers('figures') ? await this.device.figures(horizon_s) : undefined;
+    asked.push({ moment: moments.at(-1)!, limits, isRepeat, figures });
     return limits;
   }
 

@@ -1,6 +1,7 @@
 // The scenario file. docs/scenarios.md describes every key.
 import { z } from 'zod';
 import { datasheetKeys } from '../../src/cells/datasheet.js';
+import { ratingKeys } from '../../src/cells/ratings.js';
 import { SENSORS } from '../../src/cells/reduce/index.js';
 import { DIFFUSION_MODELS } from '../../src/cells/reduce/modes.js';
 import { positive } from '../../src/cells/schema.js';
@@ -158,8 +159,7 @@ export const scenarioSchema = z.strictObject({
       sensor: z.enum(SENSORS).optional(),
       soc: fraction.optional(),
       socSigma: fraction.optional(),
-      maxDischarge_A: size.optional(),
-      maxCharge_A: size.optional(),
+      ...ratingKeys,
       offsetSigma_A: size.optional(),
       voltageSigma_V: z.number().min(1e-4).max(1).optional(),
     })

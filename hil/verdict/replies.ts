@@ -1,6 +1,6 @@
 // What no sound device replies, whatever the scenario's limits. NaN means "not known", and is never impossible.
-import type { Estimate, Limits } from '../link/device.js';
-import type { Moment, RunRecord } from '../run/run.js';
+import type { Estimate, Figures, Limits } from '../link/device.js';
+import type { Asked, Moment, RunRecord } from '../run/run.js';
 
 /** One kind of unsound reply: how many there were, and the first in words. */
 export interface Finding {
@@ -40,6 +40,23 @@ function impossibleValue(reply: Partial<Estimate>): string | undefined {
   ].find(Boolean);
 }
 
+function impossibleFigure(figures: Figures, { battery }: RunRecord): string | undefined {
+  const series = battery.pack?.series ?? 1;
+  return [
+    outside('shownSoc', figures.shownSoc, 0, 1),
+    outside(
+      'chargeVoltage_V',
+      figures.chargeVoltage_V,
+      0,
+      shown((1 + TOLERANCE) * series * battery.cell.ratings.maxVoltage_V),
+    ),
+    outside('timeToEmpty_s', figures.timeToEmpty_s, 0, Infinity),
+    outside('timeToFull_s', figures.timeToFull_s, 0, Infinity),
+    outside('weakestCell', figures.weakestCell, 1, series),
+    outside('imbalance_Ah', figures.imbalance_Ah, 0, Infinity),
+  ].find(Boolean);
+}
+
 /** Watts over amperes is the voltage at the limit. Too few watts do no harm, so that side has more room. */
 function impossibleVoltage(limits: Limits, { truth }: Moment, { battery }: RunRecord): string | undefined {
   const { minVoltage_V, maxVoltage_V } = battery.cell.ratings;
@@ -67,20 +84,22 @@ function disagreement(stepped: Limits, asked: Limits): string | undefined {
 }
 
 export function unsoundReplies(record: RunRecord): Finding[] {
-  const replies = [
+  const replies: Asked[] = [
     ...record.moments.map((moment) => ({ moment, limits: moment.estimate as Limits, isRepeat: false })),
     ...record.asked,
   ];
-  type Reply = (typeof replies)[number];
-  const find = (key: string, label: string, lead: string, faultIn: (reply: Reply) => string | undefined): Finding[] => {
+  const find = (key: string, label: string, lead: string, faultIn: (reply: Asked) => string | undefined): Finding[] => {
     const faulty = replies.filter(faultIn);
     if (faulty.length === 0) return [];
     const cause = `${lead}: at ${faulty[0].moment.truth.time_s.toFixed(0)} s, ${faultIn(faulty[0])}`;
     return [{ key, label, count: faulty.length, cause }];
   };
   return [
-    ...find('possibleValues', 'replies with an impossible value', 'it gives an impossible value', ({ limits }) =>
-      impossibleValue(limits),
+    ...find(
+      'possibleValues',
+      'replies with an impossible value',
+      'it gives an impossible value',
+      ({ limits, figures }) => impossibleValue(limits) ?? (figures && impossibleFigure(figures, record)),
     ),
     ...find('wattsAgree', 'replies with impossible watts', 'its watts and amperes disagree', ({ limits, moment }) =>
       impossibleVoltage(limits, moment, record),

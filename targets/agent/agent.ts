@@ -7,6 +7,8 @@ type Meter = () => number;
 /** Returns the reply to a line, or nothing if the line holds no request. */
 export type Agent = (line: string) => string;
 
+const EXTENSIONS = 'ratings figures';
+
 const unmeasured: Meter = () => NaN;
 const given = (value: number): number | undefined => (value === value ? value : undefined);
 const limitValues = (limits: PowerLimits): number[] => [
@@ -15,6 +17,14 @@ const limitValues = (limits: PowerLimits): number[] => [
   limits.discharge_W,
   limits.charge_W,
 ];
+
+function figures(gauge: Gauge, horizon_s: number): string[] {
+  const { weakestCell = NaN, imbalance_Ah = NaN } = gauge as Pack;
+  const limits = gauge.powerLimits(horizon_s);
+  return [gauge.shownSoc, gauge.chargeVoltage_V, gauge.timeToEmpty_s, gauge.timeToFull_s, weakestCell + 1, imbalance_Ah]
+    .map(encodeNumber)
+    .concat(limits.dischargeBound, limits.chargeBound);
+}
 
 /** `counter` rises in `unit`, such as instructions. It and `heapBytes` are optional. */
 export function createAgent(
@@ -52,7 +62,8 @@ export function createAgent(
   }
 
   function obey(type: string, fields: string[]): string[] {
-    if (type === 'HELLO') return [String(PROTOCOL_VERSION), bundle.version, engine, bundle.cellId, bundle.layout, unit];
+    if (type === 'HELLO')
+      return [String(PROTOCOL_VERSION), bundle.version, engine, bundle.cellId, bundle.layout, unit, EXTENSIONS];
     const values = fields.map(decodeNumber);
     if (type === 'INIT') {
       gauge = null;
@@ -65,12 +76,20 @@ export function createAgent(
         maxCharge_A: given(values[4]),
         offsetSigma_A: given(values[5]),
         voltageSigma_V: given(values[6]),
+        minDischargeTemperature_C: given(values[7]),
+        maxDischargeTemperature_C: given(values[8]),
+        minChargeTemperature_C: given(values[9]),
+        maxChargeTemperature_C: given(values[10]),
+        delay_s: given(values[11]),
+        absorption_V: given(values[12]),
+        float_V: given(values[13]),
       });
       return [];
     }
     if (!gauge) throw new Error('not initialised');
     if (type === 'STEP') return step(gauge, values).map(encodeNumber);
     if (type === 'LIMITS') return limitValues(gauge.powerLimits(values[0])).map(encodeNumber);
+    if (type === 'FIGURES') return figures(gauge, values[0]);
     if (type === 'STATS') return [heapBytes(), totals[1] / totals[0], totals[2] / totals[0]].map(encodeNumber);
     if (type === 'SAVE') return [gauge.save()];
     if (type !== 'RESTORE') throw new Error('unknown request');

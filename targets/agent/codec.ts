@@ -1,6 +1,8 @@
 // Frames and numbers on the bench's link. docs/link.md is the specification. This runs on the device too.
 
 export const PROTOCOL_VERSION = 1;
+/** What a device may offer beyond that version, each named by a word in its greeting. */
+export type Extension = 'ratings' | 'figures';
 
 export interface Frame {
   sequence: number;
