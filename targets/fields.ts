@@ -27,6 +27,7 @@ export const fieldsSchema = z.strictObject({
 export type Fields = z.infer<typeof fieldsSchema>;
 
 export interface LiveSample {
+  /** Undefined if the source has no time field, and NaN if this message lacks it. */
   time_s: number | undefined;
   current_A: number;
   voltage_V: number;
@@ -49,7 +50,7 @@ function numberOf(value: unknown): number {
   return typeof value === 'string' && !value.includes(',') ? parseNumber(value, '.') : NaN;
 }
 
-/** Returns a function that reads a message, or says why it is no sample. */
+/** Returns a function that reads a message, or says why it is no sample. One reading is enough: it may be of danger. */
 export function sampleReader(fields: Fields, cellCount: number): (message: unknown) => LiveSample | string {
   const converter = (quantity: Quantity, unitName: string | undefined) => {
     const { scale, offset } = unitName ? parseUnit(quantity, unitName)! : usualUnit(quantity);
@@ -77,10 +78,8 @@ export function sampleReader(fields: Fields, cellCount: number): (message: unkno
       temperature_C: temperature(message),
       cells_V: Array.isArray(cells) ? cells.map(cellVoltage) : undefined,
     };
-    if (!Number.isFinite(sample.current_A)) return `"${fields.current!.name}" is no number`;
-    if (!Number.isFinite(sample.time_s ?? 0)) return `"${fields.time!.name}" is no time`;
-    if (cellCount > 0 && sample.cells_V?.length !== cellCount)
-      return `"${fields.cells!.name}" is no list of ${cellCount} voltages`;
-    return cellCount > 0 || Number.isFinite(sample.voltage_V) ? sample : `"${fields.voltage!.name}" is no number`;
+    const readings = [sample.current_A, sample.voltage_V, sample.temperature_C, ...(sample.cells_V ?? [])];
+    if (readings.some(Number.isFinite)) return sample;
+    return `"${fields.current!.name}" is no number, nor is "${fields.voltage!.name}" or any other reading`;
   };
 }

@@ -1,5 +1,7 @@
 // Tells a lasting fault of an input field from a passing one, and words it. It keeps to ES5's library, for OVMS.
+import { MismatchRun, SENSOR_CAUSES } from '../src/logs/mismatch.js';
 import { Flag } from '../src/runtime/index.js';
+import { isCellVoltage } from './cell-voltages.js';
 
 /** A field as its host's user knows it. */
 export interface FieldHelp {
@@ -22,17 +24,16 @@ export interface Source {
 
 /** Temperature and the spread of the cells change slowly, so they are bridged this long. */
 const BRIDGE_S = 300;
-/** Fewer bad samples in a row are a passing fault, however far apart they are. */
-const LASTING_SAMPLES = 5;
-/** Beyond these, a number is no voltage of any lithium-ion cell. */
-const LOWEST_CELL_V = 1;
-const HIGHEST_CELL_V = 5;
+/** A clock that is set, or a hole, makes one odd step. A wrong unit goes on for this long. */
+const ODD_STEPS_S = 4;
 /** Stamps that run this many times faster or slower than the host's clock are likely in another unit. */
 const WRONG_PACE = 100;
 /** Milliseconds taken for seconds give longer steps than this, and most recordings shorter ones. */
 const LONG_STEP_S = 5;
 
-const isCellVoltage = (value_V: number): boolean => value_V >= LOWEST_CELL_V && value_V <= HIGHEST_CELL_V;
+const MISMATCH_CAUSES =
+  'Likely causes are ' + SENSOR_CAUSES + ', a wrong temperature, or a wrong cell, capacity or number in series';
+
 const shown = (value: number): number => Number(value.toPrecision(6));
 
 function reads(value: number, unit: string): string {
@@ -55,8 +56,8 @@ class Watch {
   text = '';
   /** Until then there is nothing to bridge a bad sample with. */
   hasBeenGood = false;
-  private bad_s = 0;
-  private badSamples = 0;
+  /** The time since the first of the bad samples in a row, so that one alone never lasts. */
+  private bad_s = NaN;
   private isSaid = false;
 
   constructor(
@@ -70,13 +71,12 @@ class Watch {
   begins(isBad: boolean, dt_s: number): boolean {
     if (!isBad) {
       this.hasBeenGood = true;
-      this.bad_s = this.badSamples = 0;
+      this.bad_s = NaN;
       this.text = '';
       return false;
     }
-    this.bad_s += Math.max(dt_s, 0);
-    const isLasting = ++this.badSamples >= LASTING_SAMPLES && this.bad_s >= this.patience_s;
-    return !this.text && (isLasting || !this.hasBeenGood);
+    this.bad_s = this.bad_s >= 0 ? this.bad_s + Math.max(dt_s, 0) : 0;
+    return !this.text && (this.bad_s >= this.patience_s || !this.hasBeenGood);
   }
 
   raise(seen: string): void {
@@ -95,16 +95,19 @@ export class InputFaults {
   private readonly voltage: Watch;
   private readonly frozen: Watch;
   private readonly pace: Watch;
+  private readonly model: Watch;
+  readonly mismatch = new MismatchRun();
 
-  constructor(source: Source, stale_s: number) {
-    this.current = new Watch(source, source.current, stale_s);
-    this.voltage = new Watch(source, source.voltage, stale_s);
+  constructor(source: Source, patience_s: number) {
+    this.current = new Watch(source, source.current, patience_s);
+    this.voltage = new Watch(source, source.voltage, patience_s);
     this.temperature = new Watch(source, source.temperature, BRIDGE_S, ', so the charge limits are 0');
-    this.mostCells = new Watch(source, source.cells, BRIDGE_S, ', so the limits are 0');
+    this.mostCells = new Watch(source, source.cells, BRIDGE_S, ', so the charge limits are 0');
     this.anyCell = new Watch(source, source.cells, BRIDGE_S, ', so the limits may not protect that cell');
-    this.frozen = new Watch(source, source.time, stale_s);
-    this.pace = new Watch(source, source.time, 0);
-    this.frozen.hasBeenGood = this.pace.hasBeenGood = true;
+    this.frozen = new Watch(source, source.time, patience_s);
+    this.pace = new Watch(source, source.time, ODD_STEPS_S);
+    this.model = new Watch(source, { name: source.voltage.name, remedy: MISMATCH_CAUSES }, 0);
+    this.frozen.hasBeenGood = this.pace.hasBeenGood = this.model.hasBeenGood = true;
   }
 
   watchReadings(status: number, dt_s: number, current_A: number, voltage_V: number, temperature_C: number): void {
@@ -113,19 +116,23 @@ export class InputFaults {
     if (voltage.begins((status & (Flag.badVoltage | Flag.stuckVoltage)) > 0, dt_s))
       voltage.raise(status & Flag.stuckVoltage ? 'is stuck at ' + shown(voltage_V) + ' V' : reads(voltage_V, 'V'));
     if (temperature.begins((status & Flag.badTemperature) > 0, dt_s)) temperature.raise(reads(temperature_C, 'C'));
+    if (this.model.begins(this.mismatch.isLasting(), dt_s))
+      this.model.raise("has not followed the cell's model for ten minutes, so the estimates may be off");
   }
 
   watchCells(status: number, dt_s: number, count: number, cells_V: number[] | undefined): void {
     const { mostCells, anyCell } = this;
+    // A list of another length may have any cell in any place.
+    const isList = cells_V !== undefined && cells_V.length === count;
     let usable = 0;
     let sum_V = 0;
-    for (let cell = 0; cells_V && cell < count; cell++) {
+    for (let cell = 0; isList && cell < count; cell++) {
       if (!isCellVoltage(cells_V[cell])) continue;
       usable++;
       sum_V += cells_V[cell];
     }
     if (mostCells.begins(usable <= count / 2, dt_s))
-      mostCells.raise(cells_V ? worstCellReads(cells_V, sum_V / usable) : 'is no list of ' + count + ' voltages');
+      mostCells.raise(isList ? worstCellReads(cells_V, sum_V / usable) : 'is no list of ' + count + ' voltages');
     // One fault is enough to say.
     if (mostCells.text) anyCell.text = '';
     if (usable > count / 2 && anyCell.begins(usable < count || (status & Flag.badCell) > 0, dt_s))
@@ -135,10 +142,13 @@ export class InputFaults {
   /** `dt_s` is the step of the samples' own stamps, and `waited_s` that of the host's clock. */
   watchTime(time_s: number, dt_s: number, waited_s: number): void {
     const { frozen, pace } = this;
-    if (frozen.begins(!(dt_s > 0), waited_s)) frozen.raise('has stopped at ' + time_s + ' s, so the source is frozen');
+    if (frozen.begins(!(dt_s > 0), waited_s))
+      frozen.raise(
+        isFinite(time_s) ? 'has stopped at ' + time_s + ' s, so the source is frozen' : 'is missing or no time',
+      );
     if (!(dt_s > 0)) return;
     const isFast = dt_s >= LONG_STEP_S && dt_s > WRONG_PACE * waited_s;
-    if (!pace.begins(isFast || waited_s > WRONG_PACE * dt_s, 0)) return;
+    if (!pace.begins(isFast || waited_s > WRONG_PACE * dt_s, waited_s)) return;
     const steps = 'moves by ' + shown(dt_s) + ' s while ' + Math.round(1000 * waited_s) / 1000 + ' s pass';
     pace.raise(steps + ', so charge is miscounted unless these are recorded samples');
   }
@@ -146,8 +156,8 @@ export class InputFaults {
   /** The faults that last now. */
   texts(): string[] {
     const texts: string[] = [];
-    const { current, voltage, temperature, mostCells, anyCell, frozen, pace } = this;
-    for (const watch of [current, voltage, temperature, mostCells, anyCell, frozen, pace])
+    const { current, voltage, temperature, mostCells, anyCell, frozen, pace, model } = this;
+    for (const watch of [current, voltage, temperature, mostCells, anyCell, frozen, pace, model])
       if (watch.text) texts.push(watch.text);
     return texts;
   }

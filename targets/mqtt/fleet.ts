@@ -1,7 +1,7 @@
 // The gateway's batteries: messages in, reports out.
 import { valueAt } from '../fields.js';
-import { now_s, type BatteryKind, type Saved } from '../live-battery.js';
-import type { Report, Session, SessionState } from '../session.js';
+import { now_s, type BatteryKind, type LiveSession, type Saved } from '../live-battery.js';
+import type { Report, SessionState } from '../session.js';
 import type { GatewayConfig } from './config.js';
 import { Journal } from './journal.js';
 import { keepRefused, readStore, writeStore } from './store.js';
@@ -16,7 +16,7 @@ export type DropReason = 'tooLarge' | 'unreadable' | 'badName' | 'noSample' | 't
 export class Fleet {
   readonly dropped: Partial<Record<DropReason, number>> = {};
   samples = 0;
-  private readonly batteries = new Map<string, { session: Session; published?: SessionState }>();
+  private readonly batteries = new Map<string, { session: LiveSession; published?: SessionState }>();
   private readonly journal: Journal;
   private savedSamples = 0;
 
@@ -61,7 +61,7 @@ export class Fleet {
     if (typeof sample === 'string') return this.drop('noSample', `${sample}. Check the names under "fields"`);
     if (!this.batteries.has(name) && this.size >= maxBatteries)
       return this.drop('tooManyBatteries', `maxBatteries is ${maxBatteries}`);
-    this.journal.append(name, this.kind.feed(this.sessionOf(name), sample));
+    for (const taken of this.kind.feed(this.sessionOf(name), sample)) this.journal.append(name, taken);
     this.samples++;
     this.announce(name, true);
   }
@@ -107,11 +107,11 @@ export class Fleet {
     this.log(`${stateFile}: ${refusals[0]}. ${outcome}; the old file is kept as ${keepRefused(stateFile)}.`);
   }
 
-  private open(name: string, saved?: Saved, refused?: (reason: string) => void): Session {
+  private open(name: string, saved?: Saved, refused?: (reason: string) => void): LiveSession {
     return this.kind.open(saved, refused, (fault) => this.log(`${name}: ${fault}`));
   }
 
-  private sessionOf(name: string): Session {
+  private sessionOf(name: string): LiveSession {
     if (!this.batteries.has(name)) this.batteries.set(name, { session: this.open(name) });
     return this.batteries.get(name)!.session;
   }

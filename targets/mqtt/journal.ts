@@ -10,7 +10,7 @@ const MOST_B = 16 * 2 ** 20;
 
 /** JSON writes NaN as null. */
 const reading = z.number().catch(NaN);
-const lineSchema = z.tuple([z.string(), z.number(), z.number(), reading, reading, z.array(reading).nullable()]);
+const lineSchema = z.tuple([z.string(), reading, reading, reading, reading, z.array(reading).nullable()]);
 
 export class Journal {
   private readonly path: string;

@@ -1,12 +1,13 @@
 // The Node-RED node's behaviour. shellgauge.cjs registers it, and shellgauge.html is its editor form.
 import { existsSync, readFileSync } from 'node:fs';
 import { datasheetKeys } from '../../src/cells/datasheet.js';
+import { ratingKeys } from '../../src/cells/ratings.js';
 import { messageOf } from '../../src/files/errors.js';
 import { writeAtomically } from '../../src/files/output.js';
 import { validate } from '../../src/files/validate.js';
 import { fieldsSchema } from '../fields.js';
-import { BatteryKind, batterySchema, now_s, savedSchema, type Saved } from '../live-battery.js';
-import type { Report, Session } from '../session.js';
+import { BatteryKind, batterySchema, now_s, savedSchema, type LiveSession, type Saved } from '../live-battery.js';
+import type { Report } from '../session.js';
 
 /** The form's values: text from the editor, or numbers from an imported flow. */
 export type Form = Record<string, string | number | undefined>;
@@ -21,7 +22,8 @@ const SAVE_MS = 60_000;
 const WATCH_MS = 500;
 const NUMBERS = [
   ...Object.keys(datasheetKeys),
-  ...['series', 'parallel', 'maxDischarge_A', 'maxCharge_A', 'temperature_C', 'horizon_s', 'stale_s'],
+  ...Object.keys(ratingKeys),
+  ...['series', 'parallel', 'temperature_C', 'horizon_s', 'stale_s'],
 ];
 
 function settingsOf(form: Form) {
@@ -61,7 +63,7 @@ function decoded(payload: unknown): unknown {
 }
 
 export class GaugeNode {
-  private readonly session: Session;
+  private readonly session: LiveSession;
   private readonly timers: NodeJS.Timeout[];
   private state = '';
   private isUnsaved = false;

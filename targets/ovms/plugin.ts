@@ -1,5 +1,5 @@
 // The OVMS plugin: reads the vehicle's metrics each second, and publishes by event, stream and command.
-import type { Pack } from '../../src/runtime/index.js';
+import type { EstimatorOptions, Gauge, Pack } from '../../src/runtime/index.js';
 import type { Bundle } from '../es5/facts.js';
 import type { Source } from '../input-faults.js';
 import { createSession } from '../session.js';
@@ -40,12 +40,29 @@ function setting(name: string, least = 0, most = 1e6): number | undefined {
   throw new Error('shellgauge: "' + text + '" is no number from ' + least + ' to ' + most + '. ' + remedy);
 }
 
-function cellVoltages(count: number): number[] | undefined {
-  const all = count > 0 && (read('v.b.c.voltage', CELLS_AGE_S) as number[]);
-  if (!all) return undefined;
-  if (all.length === count) return all;
-  // Any other number of cells would be matched to the wrong filters.
-  return count === 2 && all.length > 2 ? [Math.min.apply(null, all), Math.max.apply(null, all)] : undefined;
+function ratings(): EstimatorOptions {
+  const celsius = (name: string) => setting(name, -60, 150);
+  return {
+    maxDischarge_A: setting('maxdischarge'),
+    maxCharge_A: setting('maxcharge'),
+    minDischargeTemperature_C: celsius('mindischargetemp'),
+    maxDischargeTemperature_C: celsius('maxdischargetemp'),
+    minChargeTemperature_C: celsius('minchargetemp'),
+    maxChargeTemperature_C: celsius('maxchargetemp'),
+    delay_s: setting('delay', 0, 600),
+    absorption_V: setting('absorption', 0, 6),
+    float_V: setting('float', 0, 6),
+  };
+}
+
+function createGauge(bundle: Bundle): Gauge {
+  const options = ratings();
+  try {
+    return bundle.createEstimator(options);
+  } catch (error) {
+    (error as Error).message = 'shellgauge: ' + (error as Error).message + '. See the settings with: config list usr';
+    throw error;
+  }
 }
 
 function vehicleSource(): Source {
@@ -62,7 +79,7 @@ function vehicleSource(): Source {
 }
 
 export function wrap(bundle: Bundle) {
-  const gauge = bundle.createEstimator({ maxDischarge_A: setting('maxdischarge'), maxCharge_A: setting('maxcharge') });
+  const gauge = createGauge(bundle);
   const cellCount = ((gauge as Pack).cellSoc || []).length;
   const stale_s = setting('stale') || 10;
   const session = createSession(gauge, setting('horizon') ?? 10, stale_s, vehicleSource());
@@ -99,11 +116,14 @@ export function wrap(bundle: Bundle) {
 
   function takeSample(time_s: number): void {
     const current_A = read('v.b.current', stale_s) as number;
-    if (current_A !== current_A) return;
     const voltage_V = read('v.b.voltage', stale_s) as number;
+    if (current_A !== current_A && voltage_V !== voltage_V) return;
     const temperature_C = read('v.b.temp', Infinity) as number;
-    const read_s = time_s - OvmsMetrics.Age('v.b.current')!;
-    session.sample(read_s, time_s, current_A, voltage_V, temperature_C, cellVoltages(cellCount));
+    // Cell voltages that came during dropped ticks have not been heeded yet.
+    const unseen_s = Math.min(Math.round(time_s - session.lastTime_s), stale_s);
+    const cells_V = cellCount > 0 && (read('v.b.c.voltage', unseen_s || CELLS_AGE_S) as number[]);
+    const read_s = time_s - OvmsMetrics.Age(current_A === current_A ? 'v.b.current' : 'v.b.voltage')!;
+    session.sample(read_s, time_s, current_A, voltage_V, temperature_C, cells_V || undefined);
   }
 
   function tick(): void {

@@ -22,20 +22,22 @@ test('converts names, units and sign', () => {
 });
 
 test.each([null, '', true, [1], '1,500', '2 A', undefined])('takes no current from %j', (current_A) => {
-  expect(reader({})({ current_A, voltage_V: 3.8 })).toBe('"current_A" is no number');
+  expect(reader({})({ current_A, voltage_V: 3.8 })).toMatchObject({ current_A: NaN, voltage_V: 3.8 });
+  expect(reader({})({ current_A })).toMatch(/^"current_A" is no number/);
 });
 
-test("needs every cell's place in the list, but not every reading nor the pack's voltage", () => {
+test('passes on any one reading, whatever else the message lacks', () => {
   const read = reader({ cells: { name: 'cells', unit: 'mV' } }, 2);
   expect(read({ current_A: 0, cells: [4000, null] }).cells_V).toEqual([4, NaN]);
-  expect(read({ current_A: 0, cells: [4000] })).toBe('"cells" is no list of 2 voltages');
+  expect(read({ cells: [4500] }).cells_V).toEqual([4.5]);
+  expect(read({ temperature_C: 70 }).temperature_C).toBe(70);
 });
 
 test('reads only what the message itself holds', () => {
   expect(valueAt({}, 'constructor.length')).toBeUndefined();
 });
 
-test('any message gives a finite sample or a reason', () => {
+test('any message gives a reading or a reason', () => {
   const read = reader({ time: { name: 'time_s' } });
   const value = fc.oneof({ arbitrary: fc.double(), weight: 4 }, fc.jsonValue());
   fc.assert(
@@ -43,7 +45,7 @@ test('any message gives a finite sample or a reason', () => {
       fc.oneof(fc.jsonValue(), fc.record({ time_s: value, current_A: value, voltage_V: value })),
       (message) => {
         const sample = read(message);
-        return typeof sample === 'string' || [sample.time_s, sample.current_A, sample.voltage_V].every(Number.isFinite);
+        return typeof sample === 'string' || [sample.current_A, sample.voltage_V].some(Number.isFinite);
       },
     ),
   );

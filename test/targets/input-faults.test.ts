@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { fieldsSchema } from '../../dist/targets/fields.js';
 import { BatteryKind, batterySchema, now_s } from '../../dist/targets/live-battery.js';
-import { NO_ESTIMATE } from './mqtt/samples.js';
+import { DRIVE, NO_ESTIMATE } from './mqtt/samples.js';
 
 beforeEach(() => vi.useFakeTimers({ toFake: ['performance', 'Date'] }));
 afterEach(() => vi.useRealTimers());
@@ -22,7 +22,7 @@ async function battery(settings = {}) {
     }
     return session.report(now_s());
   };
-  return { send, logged };
+  return { send, logged, session };
 }
 
 describe('temperature', () => {
@@ -48,6 +48,14 @@ describe('temperature', () => {
     expect(send(20, none).charge_limit_A).toBe(0);
   });
 
+  test('the five minutes are the same for a source of one sample a minute', async () => {
+    const { send } = await battery();
+    const minutes = (count, changes) => send(count, (t) => ({ t: 60 * t, ...changes }), 60_000);
+    minutes(1, {});
+    expect(minutes(5, none).faults).toEqual([]);
+    expect(minutes(1, none).faults).toHaveLength(1);
+  });
+
   test('a stand-in serves a battery with no sensor', async () => {
     const { send } = await battery({ temperature_C: 25 });
     expect(send(400, none)).toMatchObject({ charge_limit_A: 5, faults: [] });
@@ -57,12 +65,32 @@ describe('temperature', () => {
 describe('cell voltages', () => {
   const pack = { series: 4, readings: 'cells' };
 
-  test('in mV give no limits, and nothing of single cells', async () => {
+  test('in mV allow no charge, and nothing of single cells', async () => {
     const { send, logged } = await battery(pack);
     const unknown = { soc_min: null, soc_max: null, usable_soc: null, energy_Wh: null };
     const report = send(1, { cells_V: [3800, 3800, 3800, 3800] });
-    expect(report).toMatchObject({ ...unknown, charge_limit_A: 0, discharge_limit_A: 0, faults: logged });
+    expect(report).toMatchObject({ ...unknown, charge_limit_A: 0, charge_bound: 'sensor', faults: logged });
+    expect(report.discharge_limit_A).toBeGreaterThan(0);
     expect(logged).toEqual([expect.stringContaining('"cells_V" entry 1 reads 3800 V')]);
+  });
+
+  test.each([
+    ['no current', { current_A: null, cells_V: [3.8, 4.48, 3.8, 3.8] }],
+    ['no time', { t: null, cells_V: [3.8, 4.48, 3.8, 3.8] }],
+    ['too few cells', { cells_V: [3.8, 4.48] }],
+    ['too many cells', { cells_V: [3.8, 3.8, 3.8, 3.8, 4.48] }],
+  ])('a high one reaches the estimator in a message with %s', async (_, changes) => {
+    const { send, session } = await battery(pack);
+    send(5, { cells_V: [3.8, 3.8, 3.8, 3.8] });
+    const step = vi.spyOn(session.gauge, 'step');
+    send(1, { voltage_V: 15.88, ...changes });
+    expect(step.mock.lastCall[4]).toContain(4.48);
+  });
+
+  test('a list of another length is named', async () => {
+    const { send } = await battery(pack);
+    const faults = [expect.stringContaining('"cells_V" is no list of 4 voltages')];
+    expect(send(1, { cells_V: [3.8, 3.8, 3.8] })).toMatchObject({ charge_limit_A: 0, faults });
   });
 
   test('one broken wire is bridged, and then named', async () => {
@@ -81,7 +109,24 @@ test('a battery that waits says for what', async () => {
   expect(send(1, { voltage_V: 3800 })).toMatchObject({ state: 'waiting', faults });
 });
 
+test('a lasting mismatch is said once, and listed until it ends', async () => {
+  const { send, logged, session } = await battery();
+  const unread = (t) => ({ ...DRIVE[t], current_A: t < 300 ? DRIVE[t].current_A : 0 });
+  expect(send(890, unread).faults).toEqual([]);
+  expect(send(800, unread).faults).toEqual([expect.stringMatching(/"voltage_V" has not followed.*current sensor/)]);
+  vi.spyOn(session.gauge, 'step').mockReturnValue(0);
+  expect(send(50).faults).toEqual(logged);
+  expect(send(20).faults).toEqual([]);
+  expect(logged).toHaveLength(1);
+});
+
 describe('time', () => {
+  test('a source whose time is missing goes stale, and says why', async () => {
+    const { send } = await battery();
+    const faults = [expect.stringContaining('"t" is missing or no time')];
+    expect(send(15, { t: undefined })).toMatchObject({ state: 'stale', faults });
+  });
+
   test.each([
     [1000, '"t" moves by 1000 s while 1 s pass'],
     [0.001, '"t" moves by 0.001 s while 1 s pass'],

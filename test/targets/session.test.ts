@@ -19,15 +19,31 @@ test.each([
   expect(step.mock.calls.map(([dt_s]) => dt_s)).toEqual(steps_s);
 });
 
-test('hides even a guess until a good sample, and goes stale on samples that it cannot use', () => {
+test('hides even a guess until a good sample, and goes stale when neither current nor voltage can be used', () => {
   const session = createSession(createEstimator(cell, { soc: 0.5 }), 10, 5, source);
   expect(session.report(0)).toMatchObject({ state: 'waiting', ...NO_ESTIMATE });
   session.sample(0, 0, 0, 3.8, 25);
   for (let time_s = 1; time_s <= 6; time_s++) {
     expect(session.report(time_s - 1).discharge_limit_A).toBeGreaterThan(0);
-    session.sample(time_s, time_s, 0, 0.016, 25);
+    session.sample(time_s, time_s, NaN, 0.016, 25);
   }
   expect(session.report(6)).toMatchObject({ state: 'stale', ...NO_ESTIMATE });
+});
+
+test('counts on without a voltage, and says that it is missing', () => {
+  const session = createSession(createEstimator(cell), 10, 5, source);
+  for (let time_s = -900; time_s <= 0; time_s += 5) session.sample(time_s, time_s, 0, 3.8, 25);
+  const { soc } = session.report(0);
+  for (let time_s = 1; time_s <= 37; time_s++) session.sample(time_s, time_s, 5, NaN, 25);
+  const faults = [expect.stringContaining('is missing')];
+  expect(session.report(37)).toMatchObject({ state: 'ok', soc: expect.closeTo(soc - 0.01, 3), faults });
+});
+
+test.each(['recovering', 'sensor'])('reports the bound %s', (bound) => {
+  const session = createSession(createEstimator(cell), 10, 5, source);
+  session.sample(0, 0, 0, 3.8, 25);
+  vi.spyOn(session.gauge, 'powerLimits').mockReturnValue({ dischargeBound: bound, chargeBound: bound });
+  expect(session.report(0)).toMatchObject({ discharge_bound: bound, charge_bound: bound });
 });
 
 test("claims nothing of single cells from the pack's voltage alone", () => {

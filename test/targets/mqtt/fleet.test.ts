@@ -38,7 +38,9 @@ const feed = (fleet, rows) => rows.forEach((row) => fleet.receive('a', JSON.stri
 const statesIn = (name) => JSON.parse(read(name)).batteries;
 
 test('after a crash, the journal gives the state of an unbroken run, and each sample counts once', async () => {
-  const rows = DRIVE.slice(0, 200).map((row, i) => (i % 7 ? row : { ...row, temperature_C: undefined }));
+  const rows = DRIVE.slice(0, 200).map((row, i) =>
+    i % 7 ? row : { ...row, [['temperature_C', 'current_A', 'time_s'][i % 3]]: undefined },
+  );
   const { fleet: unbroken } = await openFleet('unbroken.json');
   feed(unbroken, rows);
   unbroken.save();

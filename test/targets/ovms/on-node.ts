@@ -6,11 +6,11 @@ import { packagePath } from '../../../dist/src/files/package.js';
 const STAND_IN = readFileSync(packagePath('test/targets/ovms/stand-in.js'), 'utf8');
 
 /** Gives a record of each thing that the plugin did. */
-export function runPlugin(plugin, steps, files = {}) {
+export function runPlugin(plugin, steps, files = {}, config = {}) {
   const lines = steps.map((step) => JSON.stringify(step));
   const records = [];
   runInNewContext(`function loadPlugin(exports) {\n${plugin}\n}\n${STAND_IN}`, {
-    setup: { config: {}, files },
+    setup: { config, files },
     print: (line) => records.push(JSON.parse(line)),
     readLine: () => lines.shift() ?? null,
   });

@@ -123,7 +123,7 @@ test('says why a state cannot be read or written, and goes on', () => {
   expect(did(STREAM).at(-1).value.state).toBe('ok');
 });
 
-test('allows no charge without a temperature or a stand-in, and nothing without the cells that it was built for', () => {
+test('allows no charge without a temperature or a stand-in, or without the cells that it was built for', () => {
   const steps = ticks(0, 3, { ...sampleMetrics(0, 3.8), 'v.b.temp': undefined });
   const faults = [expect.stringContaining('"v.b.temp" is missing')];
   expect(lastReport(plugins.pack, steps)).toMatchObject({ state: 'ok', charge_limit_A: 0, faults });
@@ -131,7 +131,7 @@ test('allows no charge without a temperature or a stand-in, and nothing without 
   expect(lastReport(plugins.pack, steps, { config }).charge_limit_A).toBeGreaterThan(0);
   const short = ticks(0, 3, { ...sampleMetrics(0, 3.8), 'v.b.c.voltage': [3.8, 3.8, 3.8] });
   expect(lastReport(plugins.cells, short)).toMatchObject({
-    discharge_limit_A: 0,
+    charge_limit_A: 0,
     soc_min: null,
     faults: [expect.stringContaining('"v.b.c.voltage" is no list of 96 voltages')],
   });
