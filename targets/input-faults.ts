@@ -1,5 +1,4 @@
 // Tells a lasting fault of an input field from a passing one, and words it. It keeps to ES5's library, for OVMS.
-import { MismatchRun, SENSOR_CAUSES } from '../src/logs/mismatch.js';
 import { Flag } from '../src/runtime/index.js';
 import { isCellVoltage } from './cell-voltages.js';
 
@@ -30,9 +29,6 @@ const ODD_STEPS_S = 4;
 const WRONG_PACE = 100;
 /** Milliseconds taken for seconds give longer steps than this, and most recordings shorter ones. */
 const LONG_STEP_S = 5;
-
-const MISMATCH_CAUSES =
-  'Likely causes are ' + SENSOR_CAUSES + ', a wrong temperature, or a wrong cell, capacity or number in series';
 
 const shown = (value: number): number => Number(value.toPrecision(6));
 
@@ -95,8 +91,6 @@ export class InputFaults {
   private readonly voltage: Watch;
   private readonly frozen: Watch;
   private readonly pace: Watch;
-  private readonly model: Watch;
-  readonly mismatch = new MismatchRun();
 
   constructor(source: Source, patience_s: number) {
     this.current = new Watch(source, source.current, patience_s);
@@ -106,8 +100,7 @@ export class InputFaults {
     this.anyCell = new Watch(source, source.cells, BRIDGE_S, ', so the limits may not protect that cell');
     this.frozen = new Watch(source, source.time, patience_s);
     this.pace = new Watch(source, source.time, ODD_STEPS_S);
-    this.model = new Watch(source, { name: source.voltage.name, remedy: MISMATCH_CAUSES }, 0);
-    this.frozen.hasBeenGood = this.pace.hasBeenGood = this.model.hasBeenGood = true;
+    this.frozen.hasBeenGood = this.pace.hasBeenGood = true;
   }
 
   watchReadings(status: number, dt_s: number, current_A: number, voltage_V: number, temperature_C: number): void {
@@ -116,8 +109,6 @@ export class InputFaults {
     if (voltage.begins((status & (Flag.badVoltage | Flag.stuckVoltage)) > 0, dt_s))
       voltage.raise(status & Flag.stuckVoltage ? 'is stuck at ' + shown(voltage_V) + ' V' : reads(voltage_V, 'V'));
     if (temperature.begins((status & Flag.badTemperature) > 0, dt_s)) temperature.raise(reads(temperature_C, 'C'));
-    if (this.model.begins(this.mismatch.isLasting(), dt_s))
-      this.model.raise("has not followed the cell's model for ten minutes, so the estimates may be off");
   }
 
   watchCells(status: number, dt_s: number, count: number, cells_V: number[] | undefined): void {
@@ -156,8 +147,8 @@ export class InputFaults {
   /** The faults that last now. */
   texts(): string[] {
     const texts: string[] = [];
-    const { current, voltage, temperature, mostCells, anyCell, frozen, pace, model } = this;
-    for (const watch of [current, voltage, temperature, mostCells, anyCell, frozen, pace, model])
+    const { current, voltage, temperature, mostCells, anyCell, frozen, pace } = this;
+    for (const watch of [current, voltage, temperature, mostCells, anyCell, frozen, pace])
       if (watch.text) texts.push(watch.text);
     return texts;
   }

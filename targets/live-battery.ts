@@ -9,6 +9,7 @@ import { InputError, messageOf } from '../src/files/errors.js';
 import { createGauge } from '../src/runtime/index.js';
 import { sampleReader, type Fields, type LiveSample } from './fields.js';
 import type { Source } from './input-faults.js';
+import { MismatchFault } from './mismatch-fault.js';
 import { LEAST_PATIENCE_S, Pace } from './pace.js';
 import { createSession, type Session } from './session.js';
 
@@ -49,6 +50,7 @@ export type Saved = z.infer<typeof savedSchema>;
 /** A session, and what is known of the source that feeds it. */
 export interface LiveSession extends Session {
   pace: Pace;
+  mismatch: MismatchFault;
   last?: LiveSample;
 }
 
@@ -116,7 +118,13 @@ export class BatteryKind {
     } catch (error) {
       refused?.(messageOf(error));
     }
-    return Object.assign(session, { pace: new Pace(stale_s) });
+    const mismatch = new MismatchFault(source);
+    const ofInput = session.report;
+    session.report = (now_s) => {
+      const report = ofInput(now_s);
+      return { ...report, faults: [...report.faults, ...mismatch.texts()] };
+    };
+    return Object.assign(session, { pace: new Pace(stale_s), mismatch });
   }
 
   /** Returns the samples that the estimator was given, each with the time under which to store it. */
@@ -137,7 +145,7 @@ export class BatteryKind {
   }
 
   /** A stored sample brings the state up to date, but is no sign that the input is alive. */
-  catchUp(session: Session, sample: LiveSample): void {
+  catchUp(session: LiveSession, sample: LiveSample): void {
     this.take(session, sample, NaN, sample.time_s! - this.clockOrigin_s());
   }
 
@@ -146,9 +154,12 @@ export class BatteryKind {
     return { snapshot: session.gauge.save(), time_s: Number.isNaN(time_s) ? null : time_s };
   }
 
-  private take(session: Session, sample: LiveSample, arrival_s: number, time_s: number): boolean {
+  private take(session: LiveSession, sample: LiveSample, arrival_s: number, time_s: number): boolean {
     const { current_A, voltage_V, temperature_C, cells_V } = sample;
-    return session.sample(arrival_s, time_s, current_A, voltage_V, temperature_C, cells_V);
+    const dt_s = time_s - session.lastTime_s;
+    const isGood = session.sample(arrival_s, time_s, current_A, voltage_V, temperature_C, cells_V);
+    session.mismatch.watch(session.gauge, dt_s, !Number.isNaN(arrival_s));
+    return isGood;
   }
 
   /** Arrivals are timed by a steady clock, so that setting the date invents no charge. Storage needs the date. */

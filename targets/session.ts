@@ -96,7 +96,6 @@ export function createSession(gauge: Gauge, horizon_s: number, stale_s: number, 
       if (isFirst && pack.socMax > pack.socMin) faults.mostCells.hasBeenGood = faults.anyCell.hasBeenGood = true;
       const kept_V = cells_V && cells_V.length > cellCount ? keepExtremes(cells_V, cellCount) : cells_V;
       const status = gauge.step(dt_s, current_A, voltage_V, temperature_C, kept_V);
-      faults.mismatch.add(status, Math.max(dt_s, 0), gauge.soc);
       elapsed_s = (isFirst ? 0 : elapsed_s) + dt_s;
       if (now_s !== now_s) return false;
 

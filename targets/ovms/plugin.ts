@@ -60,7 +60,7 @@ function createGauge(bundle: Bundle): Gauge {
   try {
     return bundle.createEstimator(options);
   } catch (error) {
-    (error as Error).message = 'shellgauge: ' + (error as Error).message + '. See the settings with: config list usr';
+    if (error instanceof RangeError) log('a setting does not suit the cell or another setting. See: config list usr');
     throw error;
   }
 }

@@ -114,7 +114,7 @@ test('a lasting mismatch is said once, and listed until it ends', async () => {
   const unread = (t) => ({ ...DRIVE[t], current_A: t < 300 ? DRIVE[t].current_A : 0 });
   expect(send(890, unread).faults).toEqual([]);
   expect(send(800, unread).faults).toEqual([expect.stringMatching(/"voltage_V" has not followed.*current sensor/)]);
-  vi.spyOn(session.gauge, 'step').mockReturnValue(0);
+  vi.spyOn(session.gauge, 'step').mockImplementation(() => (session.gauge.status = 0));
   expect(send(50).faults).toEqual(logged);
   expect(send(20).faults).toEqual([]);
   expect(logged).toHaveLength(1);

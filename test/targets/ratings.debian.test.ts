@@ -15,7 +15,9 @@ test("OVMS, whose settings overrule the bundle's own ratings", async () => {
   const metrics = { 'v.b.current': 2, 'v.b.voltage': 11.35, 'v.b.temp': 25, 'v.b.c.voltage': SAMPLE.cells_V };
   const steps = [{ time_s: 0 }, { time_s: 1, metrics, event: 'ticker.1', call: 'report' }];
   expect(runPlugin(plugin, steps, {}, config).find(({ kind }) => kind === 'result').value).toMatchObject(REPORT);
-  expect(() => runPlugin(plugin, [], {}, { 'usr shellgauge.float': '5' })).toThrow(/float_V must be .*config list usr/);
+  expect(() => runPlugin(plugin, [], {}, { 'usr shellgauge.float': '5' })).toThrow(
+    /float_V must be a number from 2.5 to 4.2/,
+  );
 });
 
 test('a bundle', () => {
