@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { loadCell } from '../../dist/src/cells/load.js';
 import { outcomesCsv, outputPaths } from '../../dist/src/replay/many.js';
 import { Status } from '../../dist/src/runtime/index.js';
+import { M50, steps } from '../support/cells.js';
 import { csvOf, DRIVE, replayer } from './support.js';
 
 const { play, path, write, folder } = replayer();
@@ -30,6 +31,20 @@ test('each sample has a row of the fixed columns, empty where nothing is known',
   expect(rows.slice(3).every((row) => row.discharge_limit_W >= 0 && row.charge_limit_A >= 0)).toBe(true);
 });
 
+test("the owner's columns follow the current", async () => {
+  const rowsAt = async (current_A) => {
+    const log = steps(M50, { soc: 0.5 }, [30, 0], [300, current_A]);
+    const rows = log.map(({ current_A, voltage_V }, time_s) => ({ time_s, current_A, voltage_V, temperature_C: 25 }));
+    return (await play(rows)).rows.at(-1);
+  };
+  const [out, into] = [await rowsAt(1), await rowsAt(-1)];
+  expect([out.time_to_full_s, into.time_to_empty_s]).toEqual([undefined, undefined]);
+  // Half of 5 Ah, at 1 A.
+  for (const time_s of [out.time_to_empty_s, into.time_to_full_s]) expect(time_s / 3600).toBeCloseTo(2.5, 0);
+  expect(out.shown_soc).toBeCloseTo(out.soc, 1);
+  expect(into.charge_voltage_V).toBeCloseTo(4.2, 1);
+});
+
 test('a cell with one electrode has no anode potential', async () => {
   const { rows } = await play(LOG, { cell: await loadCell('panasonic-18650pf') });
   expect(new Set(rows.map((row) => row.anode_V))).toEqual(new Set([undefined]));
@@ -42,6 +57,8 @@ test('a voltage column for each cell adds the lowest and highest SoC, and a drop
     `${COLUMNS},soc_min,soc_max,usable_soc,energy_Wh,${OWNER_COLUMNS},weakest_cell,imbalance_Ah`,
   );
   expect(rows.at(-1).soc_max - rows.at(-1).soc_min).toBeGreaterThan(0.03);
+  expect([rows.at(-1).weakest_cell, summary.weakest_cell]).toEqual([2, 2]);
+  expect(rows.at(-1).imbalance_Ah).toBeGreaterThan(0.1);
   expect(summary.flags.badCell).toEqual({ count: 1, first_line: 202 });
   expect(summary.voltage_rms_V).toBeCloseTo((await play(pack)).summary.voltage_rms_V, 3);
 });

@@ -79,12 +79,10 @@ describe('cell voltages', () => {
     ['no time', { t: null, cells_V: [3.8, 4.48, 3.8, 3.8] }],
     ['too few cells', { cells_V: [3.8, 4.48] }],
     ['too many cells', { cells_V: [3.8, 3.8, 3.8, 3.8, 4.48] }],
-  ])('a high one reaches the estimator in a message with %s', async (_, changes) => {
-    const { send, session } = await battery(pack);
+  ])('a high one stops the charge at once, in a message with %s', async (_, changes) => {
+    const { send } = await battery(pack);
     send(5, { cells_V: [3.8, 3.8, 3.8, 3.8] });
-    const step = vi.spyOn(session.gauge, 'step');
-    send(1, { voltage_V: 15.88, ...changes });
-    expect(step.mock.lastCall[4]).toContain(4.48);
+    expect(send(1, { voltage_V: 15.88, ...changes })).toMatchObject({ state: 'ok', charge_limit_A: 0 });
   });
 
   test('a list of another length is named', async () => {

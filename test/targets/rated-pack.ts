@@ -36,16 +36,14 @@ export function stepped(gauge) {
 }
 
 export const LIBRARY = stepped(createPack(M50, { ...PACK, ...RATINGS }));
-const near = (value) => (Number.isNaN(value) ? null : expect.closeTo(value, 4));
+const near = (value) => expect.closeTo(value, 4);
 export const REPORT = {
   discharge_limit_A: near(LIBRARY.discharge_A),
   charge_limit_A: near(LIBRARY.charge_A),
-  discharge_bound: LIBRARY.dischargeBound,
-  charge_bound: LIBRARY.chargeBound,
+  discharge_bound: 'temperature',
+  charge_bound: 'temperature',
   shown_soc: near(LIBRARY.shownSoc),
   charge_voltage_V: near(LIBRARY.chargeVoltage_V),
-  time_to_empty_s: near(Math.round(LIBRARY.timeToEmpty_s)),
-  time_to_full_s: null,
   weakest_cell: near(LIBRARY.weakestCell + 1),
   imbalance_Ah: near(LIBRARY.imbalance_Ah),
 };

@@ -39,6 +39,16 @@ test('counts on without a voltage, and says that it is missing', () => {
   expect(session.report(37)).toMatchObject({ state: 'ok', soc: expect.closeTo(soc - 0.01, 3), faults });
 });
 
+test.each([
+  [2, 'time_to_empty_s', 'timeToEmpty_s', 'time_to_full_s'],
+  [-2, 'time_to_full_s', 'timeToFull_s', 'time_to_empty_s'],
+])('at %d A it reports %s, in whole seconds', (current_A, field, property, other) => {
+  const session = createSession(createEstimator(cell), 10, 5, source);
+  for (let time_s = 0; time_s <= 60; time_s++)
+    session.sample(time_s, time_s, current_A, 3.8 - current_A * (0.03 + time_s / 1e4), 25);
+  expect(session.report(60)).toMatchObject({ [field]: Math.round(session.gauge[property]), [other]: null });
+});
+
 test.each(['recovering', 'sensor'])('reports the bound %s', (bound) => {
   const session = createSession(createEstimator(cell), 10, 5, source);
   session.sample(0, 0, 0, 3.8, 25);
