@@ -16,7 +16,7 @@ export interface Chemistry {
 export const USUAL_DERATING = {
   minChargeTemperature_C: 0,
   dischargeDerating: { x: [-30, -20, 0, 10, 45, 60], y: [0.1, 0.2, 0.6, 1, 1, 0.5] },
-  chargeDerating: { x: [0, 10, 20, 45, 55], y: [0.1, 0.3, 1, 1, 0.3] },
+  chargeDerating: { x: [0, 5, 10, 20, 45, 55], y: [0.05, 0.12, 0.3, 1, 1, 0.3] },
 };
 
 const SLOPING = {

@@ -32,6 +32,8 @@ export interface Comparison {
   powerShare: number;
   /** The baseline's current over the truth, before it is scaled. */
   mapShare: number;
+  /** Our current over the truth, when it also allows for a late charger or load. */
+  lateShare: number;
 }
 
 export const SOCS = [0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95];
@@ -60,7 +62,7 @@ class Bench {
     this.cell = cell;
     const mesh = one.isNoisy ? QUICK_MESH : undefined;
     this.rig = new Rig(cell, { soc: one.soc, temperature_C: one.temperature_C, mesh, change: () => changes[one.age] });
-    // The true limit is that of a load that starts at once.
+    // The true limit is that of a load that stops on time.
     this.estimator = createEstimator(toldCell(one.cell, one.knowledge), { delay_s: 0 });
     // A sensor keeps its offset from the cycle to the cases that follow it.
     const seed = seedOf(one.isCycled ? `${one.temperature_C}` : limitName(one));
@@ -155,9 +157,21 @@ function mapped_A({ cell, temperature_C }: LimitCase, soc: number, direction: Di
   return low_A + share * (high_A - low_A);
 }
 
+/** A late charger runs at no more than the cell file's rating, so that one is lifted by an option. */
+function withUsualDelay({ cell, knowledge }: LimitCase): Estimator {
+  const told = toldCell(cell, knowledge);
+  const { maxCharge_A } = subject(cell)[knowledge].limits;
+  return createEstimator(
+    { ...told, limits: { ...told.limits, maxCharge_A } },
+    { maxCharge_A: told.limits.maxCharge_A },
+  );
+}
+
 /** For each direction and horizon, except where both limits are zero. */
 export function compareLimits(one: LimitCase): Comparison[] {
   const { rig, estimator } = prepared(one);
+  const usual = withUsualDelay(one);
+  usual.restore(estimator.save());
   return HORIZONS_S.flatMap((horizon_s) => {
     const limits = estimator.powerLimits(horizon_s);
     return DIRECTIONS.flatMap((direction) => {
@@ -174,6 +188,7 @@ export function compareLimits(one: LimitCase): Comparison[] {
         true_A,
         bound: limits[`${direction}Bound`],
         currentShare: limit_A / true_A,
+        lateShare: usual.powerLimits(horizon_s)[`${direction}_A`] / true_A,
         powerShare: limits[`${direction}_W`] / Math.max(truth.power_W, atLess.power_W),
         mapShare: Math.min(mapped_A(one, rig.soc, direction, horizon_s), rating_A) / true_A,
       };

@@ -12,7 +12,9 @@ export interface LimitRow {
   name: string;
   cases: LimitCase[];
   leastMean_percent?: number;
-  publishedMeans?: Record<Direction, number>;
+  publishedMeans?: Partial<Record<Direction, number>>;
+  /** Whether the least mean must also be met with the usual delay. */
+  isLateChecked?: boolean;
 }
 
 /** The rows with noise have fewer, to save time. */
@@ -51,7 +53,7 @@ export function limitRows(): LimitRow[] {
       row(cell, 'family', family),
       row(cell, 'aged, family', { ...aged, ...family }),
     ]),
-    row('LFP 26650', 'after a cycle', cycled, 85),
+    { ...row('LFP 26650', 'after a cycle', cycled, 85), isLateChecked: true },
     row('LFP 18650 (BPX)', 'after a cycle', cycled, 85),
     row('LFP 26650', 'family, after a cycle', { ...cycled, ...family }),
   ];
@@ -60,11 +62,20 @@ export function limitRows(): LimitRow[] {
 export function limitSection(rows: LimitRow[]): Section {
   const section: Section = {
     title: "Power limits as a share of the P2D's, simulated",
-    header: ['', 'mean, %', 'highest, %', 'power map: mean, %', 'highest, %', 'mean if safe, %', 'our highest'],
+    header: [
+      '',
+      'mean, %',
+      'highest, %',
+      'mean if 45 s late, %',
+      'power map: mean, %',
+      'highest, %',
+      'mean if safe, %',
+      'our highest',
+    ],
     rows: [],
     checks: [],
   };
-  for (const { name, cases, leastMean_percent, publishedMeans } of rows) {
+  for (const { name, cases, leastMean_percent, publishedMeans, isLateChecked } of rows) {
     const all = cases.flatMap((one) => compareLimits(one).map((comparison) => ({ one, ...comparison })));
     for (const direction of DIRECTIONS) {
       const label = `${name}, ${direction}`;
@@ -73,12 +84,17 @@ export function limitSection(rows: LimitRow[]): Section {
       const map = compared.filter((each) => each.true_A > 0).map((each) => 100 * each.mapShare);
       const safeMean = (mean(map) * HIGHEST_PERCENT) / largest(map);
       const worst = worstBy(compared, (each) => Math.max(each.currentShare, each.powerShare));
-      const figures = [mean(ours), largest(ours), mean(map), largest(map), safeMean].map((value) => fixed(value, 1));
+      const late = mean(compared.map((each) => 100 * each.lateShare));
+      const figures = [mean(ours), largest(ours), late, mean(map), largest(map), safeMean].map((value) =>
+        fixed(value, 1),
+      );
       section.rows.push([label, ...figures, `${limitName(worst.one)}, ${worst.horizon_s} s`]);
       section.checks.push({ name: `${label}, highest, %`, measured: largest(ours), atMost: HIGHEST_PERCENT });
       if (leastMean_percent === undefined) continue;
       const published = publishedMeans?.[direction];
       section.checks.push({ name: `${label}, mean, %`, measured: mean(ours), atLeast: leastMean_percent, published });
+      if (isLateChecked)
+        section.checks.push({ name: `${label}, mean if late, %`, measured: late, atLeast: leastMean_percent });
     }
   }
   return section;

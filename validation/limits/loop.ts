@@ -49,8 +49,8 @@ const ROOM_S = { charge: 792, discharge: 384 };
 const LEAD_SOC = 0.05;
 /** The leading cell reads this much safer than it is. */
 const MISREAD_V = 0.002;
-/** What the charger or the load asks for, over the rating. */
-const DEMAND = 2;
+/** A load that is later than this is an inverter, which draws no more than 1C. Others ask for the whole rating. */
+const PROMPT_LOAD_S = 15;
 const IDEAL_STEP_S = 10;
 
 export function loopName(one: LoopCase): string {
@@ -61,8 +61,10 @@ export function loopName(one: LoopCase): string {
 /** All that the plant and the ideal run depend on. */
 type Setup = Pick<LoopCase, 'cell' | 'direction' | 'age' | 'temperature_C'> & { rating_A: number };
 
-export function setupOf({ cell, direction, age, temperature_C, knowledge }: LoopCase): Setup {
-  const rating_A = rated_A(subject(cell)[knowledge], direction, temperature_C);
+export function setupOf({ cell, direction, age, temperature_C, knowledge, delay_s }: LoopCase): Setup {
+  const told = subject(cell)[knowledge];
+  const isInverter = direction === 'discharge' && delay_s > PROMPT_LOAD_S;
+  const rating_A = Math.min(rated_A(told, direction, temperature_C), isInverter ? told.nominalCapacity_Ah : Infinity);
   return { cell, direction, age, temperature_C, rating_A };
 }
 
@@ -134,7 +136,7 @@ export function runLoop(one: LoopCase, controller: Controller, abandon_mV = Infi
   function obey(answer: number): void {
     if (!(answer > 0)) string.step(interval_s, 0);
     else if (one.obeys === 'voltage') stepSupplied(string, interval_s, sign * setup.rating_A, answer);
-    else string.step(interval_s, sign * Math.min(answer, DEMAND * setup.rating_A), watch);
+    else string.step(interval_s, sign * Math.min(answer, setup.rating_A), watch);
     string.cells.forEach(watch);
   }
 

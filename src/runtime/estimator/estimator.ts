@@ -8,6 +8,7 @@ import { describeHealth, type Health } from './health.js';
 import { Forecast } from './limits/forecast.js';
 import { Limits, USUAL_HORIZON_S, type PowerLimits } from './limits/limits.js';
 import { Lookout } from './limits/lookout.js';
+import { Margins } from './limits/margins.js';
 import { migrate, Old } from './migrate.js';
 import { Charger } from './owner/charger.js';
 import { Owner } from './owner/owner.js';
@@ -79,8 +80,9 @@ export class Estimator {
     const { discharge, charge } = lookout;
     this.limits = new Limits(filter, guard, belief, lookout);
     const charger = (this.charger = new Charger(filter, guard, charge, supervisor.fullCharge));
-    const emptying = new Forecast(discharge, 0, filter, guard, belief, lookout);
-    const filling = new Forecast(charge, 0, filter, guard, belief, lookout);
+    const bestGuess = new Margins(0, filter, belief);
+    const emptying = new Forecast(discharge, bestGuess, filter, lookout);
+    const filling = new Forecast(charge, bestGuess, filter, lookout);
     const owner = (this.owner = new Owner(filter, guard, charger, emptying, filling));
     this.ofFilter = [
       kalman.mean,

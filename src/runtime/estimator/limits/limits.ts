@@ -4,6 +4,7 @@ import type { Filter } from '../filter/filter.js';
 import type { Guard } from '../supervisor/guard.js';
 import { Forecast } from './forecast.js';
 import type { Lookout } from './lookout.js';
+import { Margins } from './margins.js';
 import type { Bound } from './side.js';
 import { LimitSolver } from './solver.js';
 
@@ -40,8 +41,9 @@ export class Limits {
     belief: Belief,
     private readonly lookout: Lookout,
   ) {
-    this.discharge = new LimitSolver(new Forecast(lookout.discharge, 1, filter, guard, belief, lookout), filter, guard);
-    this.charge = new LimitSolver(new Forecast(lookout.charge, 1, filter, guard, belief, lookout), filter, guard);
+    const margins = new Margins(1, filter, belief);
+    this.discharge = new LimitSolver(new Forecast(lookout.discharge, margins, filter, lookout), filter, guard);
+    this.charge = new LimitSolver(new Forecast(lookout.charge, margins, filter, lookout), filter, guard);
   }
 
   /** The model must be evaluated at the present. */

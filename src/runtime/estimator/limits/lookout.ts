@@ -27,7 +27,7 @@ export class Lookout {
 
   constructor(
     filter: Filter,
-    private readonly guard: Guard,
+    readonly guard: Guard,
   ) {
     this.discharge = new Side(1, filter.settings.discharge, filter, guard);
     this.charge = new Side(-1, filter.settings.charge, filter, guard);

@@ -36,11 +36,6 @@ export class Search {
     const most_A = this.current_A;
     forecast.current_A = 1e-9;
     forecast.evaluate();
-    const aim_V = forecast.isLate
-      ? side.aim_V -
-        sign * tuning.LATE_OVER_V +
-        sign * max(sign * (side.state[0] - side.aim_V), 0) * (1 - tuning.LATE_SHARE)
-      : side.aim_V;
     const surfaceMargin = tuning.SURFACE_MARGIN + tuning.ROOM_KEPT * max(port.surfaceRoom, 0);
     // A long charge, or a long and heavy discharge, leaves the anode uneven, which a lumped model cannot show.
     const mean_A = filter.now.history[History.slow_A];
@@ -63,28 +58,27 @@ export class Search {
       forecast.evaluate();
       const { voltage_V } = forecast;
       // A model driven far beyond its range may turn back on itself.
-      let margin_V = sign * voltage_V > (sign < 0 ? 0 : settings.highest_V) ? -1 : sign * (voltage_V - aim_V);
+      let margin_V = sign * voltage_V > (sign < 0 ? 0 : settings.highest_V) ? -1 : sign * (voltage_V - side.aim_V);
       let bound: Bound = 'voltage';
-      {
-        const plating_V = port.anode_V - current_A * anodeAdded_ohm - anodeMargin_V;
-        if (sign < 0 && !forecast.isLate && plating_V < margin_V) {
-          margin_V = plating_V;
-          bound = 'plating';
-        }
-        const surface_V = 20 * (port.surfaceRoom - surfaceMargin);
-        if (surface_V < margin_V) {
-          margin_V = surface_V;
-          bound = 'surface';
-        }
-        if (port.saltRoom < margin_V) {
-          margin_V = port.saltRoom;
-          bound = 'salt';
-        }
-        const spare = 1 - (current_A * port.loadShare) / side.rated_A;
-        if (port.loadShare > 1 && spare < margin_V) {
-          margin_V = spare;
-          bound = 'rating';
-        }
+      // Plating for the length of a delay does little harm.
+      const plating_V = port.anode_V - current_A * anodeAdded_ohm - anodeMargin_V;
+      if (sign < 0 && !forecast.isLate && plating_V < margin_V) {
+        margin_V = plating_V;
+        bound = 'plating';
+      }
+      const surface_V = 20 * (port.surfaceRoom - surfaceMargin);
+      if (surface_V < margin_V) {
+        margin_V = surface_V;
+        bound = 'surface';
+      }
+      if (port.saltRoom - tuning.SALT_MARGIN < margin_V) {
+        margin_V = port.saltRoom - tuning.SALT_MARGIN;
+        bound = 'salt';
+      }
+      const spare = 1 - (current_A * port.loadShare) / side.rated_A;
+      if (port.loadShare > 1 && spare < margin_V) {
+        margin_V = spare;
+        bound = 'rating';
       }
 
       if (margin_V >= 0) {

@@ -1,4 +1,4 @@
-import { clamp, max, min, square } from '../../model/math.js';
+import { clamp, max, min } from '../../model/math.js';
 import { History } from '../filter/conditions.js';
 import type { Filter } from '../filter/filter.js';
 import { Held, type Guard } from '../supervisor/guard.js';
@@ -6,7 +6,7 @@ import { LONGEST_INTERVAL_S } from '../tuning.js';
 import type { Forecast } from './forecast.js';
 import { Search } from './search.js';
 import type { Bound } from './side.js';
-import { FLOWING_DELAYS } from './tuning.js';
+import { FLOWING_DELAYS, PULSE_SHARE } from './tuning.js';
 
 /** The limit in one direction: the least of the ceiling, what a late charger or load may have, and what the horizon allows. */
 export class LimitSolver {
@@ -48,8 +48,8 @@ export class LimitSolver {
   }
 
   /**
-   * A charger or a load goes on with a limit until the next one reaches it, so the voltage must hold for that long too.
-   * Such equipment runs at about 1C, or at the present load. More is a pulse, and is tested at their geometric mean.
+   * A charger or a load goes on with a limit until the next one reaches it, so the limit must hold for that long too.
+   * A charger may run at the cell's rating, and a load at what it has been drawing. More than that is a pulse.
    */
   private allowForDelay(): void {
     const { forecast, late, prompt, filter } = this;
@@ -59,13 +59,13 @@ export class LimitSolver {
     const flowing = clamp(flowing_A / settings.quiet_A, 0, 1);
     forecast.horizon_s = settings.delay_s * (1 + flowing * (FLOWING_DELAYS - 1)) + min(interval_s, settings.delay_s);
     if (settings.delay_s === 0) return;
-    const usual_A = max(max(settings.oneC_A, flowing_A), forecast.side.sign < 0 ? settings.ratings.maxCharge_A : 0);
-    const tested_A = (late.current_A = min(prompt.current_A, Math.sqrt(prompt.current_A * usual_A)));
+    const usual_A = max(flowing_A, forecast.side.sign < 0 ? settings.ratings.maxCharge_A : settings.oneC_A);
+    const tested_A = (late.current_A = min(prompt.current_A, usual_A + PULSE_SHARE * (prompt.current_A - usual_A)));
     forecast.isLate = true;
     forecast.project();
     late.run();
     if (late.current_A === tested_A) return;
-    prompt.current_A = max(late.current_A, square(late.current_A) / usual_A);
+    prompt.current_A = max(late.current_A, usual_A + (late.current_A - usual_A) / PULSE_SHARE);
     prompt.bound = late.bound;
   }
 }

@@ -24,33 +24,39 @@ export const DERATING_K = 5;
 /** Volts inside each rating: where the limit aims, and where a reading makes it zero. A charger may hold its voltage. */
 export const DISCHARGE_AIM_V = 0.015;
 export const DISCHARGE_TRIP_V = 0.005;
-export const CHARGE_AIM_V = 0.002;
+export const CHARGE_AIM_V = 0.004;
 export const CHARGE_TRIP_V = -0.02;
 /** Share of the prompt resistance at 1C: the least that a further ampere can meet. */
 export const LEAST_RESISTANCE = 0.25;
 
-// Margins
+// Margins. A cell's looseness is the deviation of its polarisation: 0.01 if fitted, 0.1 if physical, 0.6 for a family.
 
-/** Deviations: limits hold for a place on the curve, and a resistance, this far on the worse side. */
-export const PLACE_CAUTION = 2;
-export const RESISTANCE_CAUTION = 0.4;
-/** Deviations: the same for a late charger, which no reading can stop in time. */
-export const LATE_CAUTION = 1.5;
-/** Deviations of the polarisation: how much further than in the model the particles' surfaces may move. */
-export const SURFACE_CAUTION = 1;
-export const LATE_SURFACE = 2;
+/** Deviations: limits hold for a place this far on the worse side. A wide doubt has heavy tails, so it adds the second for each unit of SoC. */
+export const PLACE_CAUTION = 0.9;
+export const PLATEAU_CAUTION = 12;
+export const MOST_PLACE_CAUTION = 3;
+/** Deviations: the same for resistance. Most batteries are near their own file, so looseness adds the second. */
+export const RESISTANCE_CAUTION = 0.2;
+export const LOOSE_CAUTION = 2.4;
+export const MOST_RESISTANCE_CAUTION = 2;
+/** Deviations beyond that: for a late charger, and for how far a reading may be from the model at the true place. */
+export const LATE_CAUTION = 1;
+export const READING_CAUTION = 0.4;
+/** Shares of the looseness: how much further than the model's the surfaces may move, and the same for a late charger. */
+export const SURFACE_CAUTION = 0.6;
+export const LATE_SURFACE_CAUTION = 2.5;
 /** Share of a growth in resistance that is taken to have come with a loss of capacity, until that is known. */
 export const WEAR_SHARE = 0.5;
-export const LATE_OVER_V = 0;
-export const LATE_SHARE = 1;
-/** Deviations: how far a reading may be from the model at the true place, and the band of a count that is unchecked. */
-export const READING_TOLERANCE = 1;
-export const BLIND_CAUTION = 3;
+/** A model that is looser than this may not know that salt runs out: its polarisation grows with each C above one. */
+export const SALTED_LOOSENESS = 0.1;
 /** Ratio: a current that is already flowing must be safe for this many delays, or a late charger would overshoot. */
 export const FLOWING_DELAYS = 2;
+/** Share of a pulse, beyond the usual current, that is taken to go on for the delay. It keeps the limit continuous. */
+export const PULSE_SHARE = 0.05;
 /** Share of an aged cell's added resistance that is put at the anode, since nothing shows where it lies. */
 export const ANODE_SHARE = 0.5;
 export const PLATING_MARGIN_V = 0.001;
 export const SURFACE_MARGIN = 0.001;
+export const SALT_MARGIN = 0.03;
 /** Share of the particles' room that is kept back: a hard pulse drains them unevenly, which a lumped model misses. */
 export const ROOM_KEPT = 0.13;

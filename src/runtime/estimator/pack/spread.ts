@@ -1,9 +1,11 @@
 // What the cells' filters say of the pack as a whole.
 import { clamp, max, min, zeros } from '../../model/math.js';
 import type { Estimator } from '../estimator.js';
-import { PLACE_CAUTION } from '../limits/tuning.js';
 import { Held } from '../supervisor/guard.js';
 import { Deviation, type Deviations } from './deviations.js';
+
+/** Deviations: the limits hold for a cell that is this much further from the typical one than it seems. */
+const CELL_CAUTION = 1;
 
 export class Spread {
   /** The mean cell's SoC less the typical one's. It is zero until a cell has had a turn. */
@@ -39,7 +41,7 @@ export class Spread {
     this.worstFade = this.totalShift = this.totalGrowth = this.totalExpected_V = 0;
     for (let at = 0; at < state.length; at += Deviation.count) {
       const shift = state[at + Deviation.soc];
-      const doubt = PLACE_CAUTION * Math.sqrt(max(state[at + Deviation.covariance], 0));
+      const doubt = CELL_CAUTION * Math.sqrt(max(state[at + Deviation.covariance], 0));
       const expected_V = state[at + Deviation.expected_V];
       discharge.shift = max(discharge.shift, -shift);
       discharge.cautiousShift = max(discharge.cautiousShift, doubt - shift);
@@ -85,9 +87,10 @@ export class Spread {
       room = min(room, (1 - own) * capacity);
       mostRoom = max(mostRoom, (1 - own) * capacity);
     }
-    this.socMin = lowest;
-    this.socMax = highest;
-    this.soc = mean.ready ? clamp(soc + this.state[0], lowest, highest) : mean.soc;
+    const centre = this.state[0];
+    this.soc = mean.ready && centre !== 0 ? clamp(soc + centre, lowest, highest) : mean.soc;
+    this.socMin = mean.ready ? min(lowest, this.soc) : NaN;
+    this.socMax = mean.ready ? max(highest, this.soc) : NaN;
     this.mostRoom = mostRoom;
     owner.drawable = drawable;
     owner.room = room;

@@ -1,0 +1,77 @@
+// What the limits allow for that is not known, from the filter's uncertainty.
+import { clamp, max, min, square } from '../../model/math.js';
+import { Reported, type Belief } from '../filter/belief.js';
+import { Signal } from '../filter/conditions.js';
+import type { Filter } from '../filter/filter.js';
+import { BIAS, DETAIL, ERROR, FIRST_BRANCH, GROWTH, HYSTERESIS, LOCAL_GROWTH, QUICK, SLOW } from '../filter/states.js';
+import { entry, packed } from '../kalman/kalman.js';
+import * as tuning from './tuning.js';
+
+export class Margins {
+  /** Outputs of `ofPlace`: how much worse the place may be, and how far the model there may be from a reading. */
+  shift = 0.5;
+  tolerance_V = 0.5;
+  /** Inputs of `ofPulse`: the shares of the two polarisations that build up in the horizon, and the resistance added. */
+  quickly = 0.5;
+  slowly = 0.5;
+  growth = 0.5;
+  /** Outputs of `ofPulse`: resistance for a rise of current, more for each C above one, and the surfaces' further share. */
+  rising_ohm = 0.5;
+  crowding_ohm = 0.5;
+  further = 0.5;
+  private looseness = 0.5;
+  private deviations = 0.5;
+
+  /** With a caution of 1 the margins are whole. With 0 only the tolerance is left, for a best guess. */
+  constructor(
+    readonly caution: number,
+    private readonly filter: Filter,
+    private readonly belief: Belief,
+  ) {}
+
+  /** With no voltage to check it, the count is given its whole band. */
+  ofPlace(isUnchecked: boolean): void {
+    const { knots, now, settings } = this.filter;
+    const P = this.filter.kalman.covariance;
+    const { signals } = now;
+    this.looseness = settings.uncertainty.polarisation * now.doubt;
+    this.deviations = min(
+      tuning.RESISTANCE_CAUTION + tuning.LOOSE_CAUTION * this.looseness,
+      tuning.MOST_RESISTANCE_CAUTION,
+    );
+    knots.assess();
+    const socVariance = square(this.belief.state[Reported.socSigma]);
+    const sigma = Math.sqrt(socVariance + knots.variance + max(P[packed(DETAIL, DETAIL)], 0));
+    const deviations = isUnchecked ? Infinity : tuning.PLACE_CAUTION + tuning.PLATEAU_CAUTION * sigma;
+    this.shift = this.caution * min(deviations, tuning.MOST_PLACE_CAUTION) * sigma;
+    const variance_V2 =
+      square(settings.voltageSigma_V) +
+      P[packed(BIAS, BIAS)] +
+      P[packed(ERROR, ERROR)] +
+      P[packed(HYSTERESIS, HYSTERESIS)] * square(signals[Signal.branch]) +
+      P[packed(FIRST_BRANCH, FIRST_BRANCH)] * square(signals[Signal.unknownBranch_V]) +
+      P[packed(QUICK, QUICK)] * square(signals[Signal.quickDrop_V]) +
+      P[packed(SLOW, SLOW)] * square(signals[Signal.slowDrop_V]);
+    this.tolerance_V = (this.deviations + tuning.READING_CAUTION) * Math.sqrt(max(variance_V2, 0));
+  }
+
+  /** After `ofPlace`. */
+  ofPulse(isLate: boolean): void {
+    const { caution, looseness, quickly, slowly, filter } = this;
+    const { mean: x, covariance: P } = filter.kalman;
+    const variance =
+      P[packed(GROWTH, GROWTH)] +
+      P[packed(LOCAL_GROWTH, LOCAL_GROWTH)] +
+      2 * P[entry(GROWTH, LOCAL_GROWTH)] +
+      square(quickly) * P[packed(QUICK, QUICK)] +
+      square(slowly) * P[packed(SLOW, SLOW)];
+    // Resistance is uncertain by a ratio: it can be several times the estimate, and never below zero.
+    const ratio = max(1 + this.growth, 1);
+    const resistance_ohm = caution * ratio * filter.port.resistance_ohm;
+    const deviations = this.deviations + (isLate ? tuning.LATE_CAUTION : 0);
+    this.rising_ohm = resistance_ohm * (Math.exp(min((deviations * Math.sqrt(max(variance, 0))) / ratio, 3)) - 1);
+    this.crowding_ohm = resistance_ohm * max(looseness - tuning.SALTED_LOOSENESS, 0) * quickly;
+    const worn = clamp(tuning.WEAR_SHARE * x[GROWTH], 0, 2 * this.belief.state[Reported.capacitySigma]);
+    this.further = caution * ((isLate ? tuning.LATE_SURFACE_CAUTION : tuning.SURFACE_CAUTION) * looseness + worn);
+  }
+}
