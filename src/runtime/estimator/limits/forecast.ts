@@ -61,8 +61,9 @@ export class Forecast {
     // A current that is not read may be hiding this much of the voltage.
     const hidden_A = lookout.guard.state[Held.blind_s] > 0 ? margins.caution * START_C * filter.settings.oneC_A : 0;
     const lead_V = (this.lead_V = state[Heeded.miss_V] + state[Heeded.lead_V] + hidden_A * port.resistance_ohm);
-    // Doubt alone takes the model no more than halfway to the limit.
-    this.mostLead_V = lead_V + clamp((sign * (model_V - side.aim_V) - lead_V) / 2, 0, margins.tolerance_V);
+    // Doubt alone takes the model no more than halfway to the limit, from where it would be with no opposing current.
+    const opposed_V = (this.present_A - sign * port.current_A) * port.resistance_ohm;
+    this.mostLead_V = lead_V + clamp((sign * (model_V - side.aim_V) - opposed_V - lead_V) / 2, 0, margins.tolerance_V);
     if (!isLost) this.agreeWithReading();
     this.place = port.soc = clamp(place - sign * this.shift, -1, 2);
     model.evaluate();

@@ -1,11 +1,12 @@
 // The rule for doubt. A reading that speaks for a lower limit is heeded at once, whatever the model thinks. It is set
 // aside only while other evidence shows it false, and never for long: see pack/readings.ts for a cell's voltage, and
 // the guard for a temperature. A lost input degrades only what depends on it.
-import { isBetween, zeros } from '../../model/math.js';
+import { isBetween, max, zeros } from '../../model/math.js';
 import type { Filter } from '../filter/filter.js';
 import { Flag } from '../status.js';
 import { Held, type Guard } from '../supervisor/guard.js';
 import { Still } from '../supervisor/still.js';
+import { SLOW_S } from '../tuning.js';
 import { Heeded, Side } from './side.js';
 import { LEAST_READING_V, LONGEST_UNWATCHED_S, MOST_READING_V } from './tuning.js';
 
@@ -13,6 +14,8 @@ export const enum Lost {
   /** For how long there has been no usable voltage, and for how long some cell has had nothing to watch it. */
   voltage_s,
   cell_s,
+  /** Whether the voltage is stuck, rather than missing. */
+  isStuck,
   count,
 }
 
@@ -24,11 +27,13 @@ export class Lookout {
   isCellLost = false;
   /** Input of `take`: how far the filter's update of this sample moved its prediction. */
   moved_V = 0.5;
+  private readonly capacity_As: number;
 
   constructor(
     filter: Filter,
     readonly guard: Guard,
   ) {
+    this.capacity_As = filter.settings.capacity_As;
     this.discharge = new Side(1, filter.settings.discharge, filter, guard);
     this.charge = new Side(-1, filter.settings.charge, filter, guard);
   }
@@ -37,7 +42,8 @@ export class Lookout {
   take(flags: number): void {
     const { state, guard, discharge, charge } = this;
     const isUsable = !(flags & (Flag.badVoltage | Flag.stuckVoltage));
-    const lost_s = flags & Flag.stuckVoltage ? guard.still.state[Still.elapsed_s] : state[Lost.voltage_s] + guard.dt_s;
+    const isStuck = (state[Lost.isStuck] = flags & Flag.stuckVoltage ? 1 : 0);
+    const lost_s = isStuck ? guard.still.state[Still.elapsed_s] : state[Lost.voltage_s] + guard.dt_s;
     state[Lost.voltage_s] = isUsable ? 0 : lost_s;
     state[Lost.cell_s] = this.isCellLost ? state[Lost.cell_s] + guard.dt_s : 0;
     this.review();
@@ -49,10 +55,17 @@ export class Lookout {
     this.tell(charge, isUsable);
   }
 
-  /** A charge that nothing watches can start a fire. A discharge can go on by the count. */
+  /**
+   * A charge that nothing watches can start a fire, but a discharge can go on by the count. A reading that seems stuck
+   * may only be coarse, so what was drawn since it last moved may be put back.
+   */
   review(): void {
-    this.charge.isUnwatched = this.isVoltageLost() || this.state[Lost.cell_s] > LONGEST_UNWATCHED_S;
-    this.discharge.isUnwatched = this.isAllLost();
+    const { state } = this;
+    const returnable_A =
+      (state[Lost.isStuck] * max(this.guard.still.state[Still.drawn], 0) * this.capacity_As) / SLOW_S;
+    const isCellUnwatched = state[Lost.cell_s] > LONGEST_UNWATCHED_S;
+    this.charge.watched_A = isCellUnwatched ? 0 : this.isVoltageLost() ? returnable_A : Infinity;
+    this.discharge.watched_A = this.isAllLost() ? 0 : Infinity;
   }
 
   isVoltageLost(): boolean {

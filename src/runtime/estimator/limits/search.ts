@@ -60,12 +60,6 @@ export class Search {
       // A model driven far beyond its range may turn back on itself.
       let margin_V = sign * voltage_V > (sign < 0 ? 0 : settings.highest_V) ? -1 : sign * (voltage_V - side.aim_V);
       let bound: Bound = 'voltage';
-      // Plating for the length of a delay does little harm.
-      const plating_V = port.anode_V - current_A * anodeAdded_ohm - anodeMargin_V;
-      if (sign < 0 && !forecast.isLate && plating_V < margin_V) {
-        margin_V = plating_V;
-        bound = 'plating';
-      }
       const surface_V = 20 * (port.surfaceRoom - surfaceMargin);
       if (surface_V < margin_V) {
         margin_V = surface_V;
@@ -74,6 +68,13 @@ export class Search {
       if (port.saltRoom - tuning.SALT_MARGIN < margin_V) {
         margin_V = port.saltRoom - tuning.SALT_MARGIN;
         bound = 'salt';
+      }
+      if (current_A <= side.trickle_A) margin_V = max(margin_V, 1e-6);
+      // Plating for the length of a delay does little harm.
+      const plating_V = port.anode_V - current_A * anodeAdded_ohm - anodeMargin_V;
+      if (sign < 0 && !forecast.isLate && plating_V < margin_V) {
+        margin_V = plating_V;
+        bound = 'plating';
       }
       const spare = 1 - (current_A * port.loadShare) / side.rated_A;
       if (port.loadShare > 1 && spare < margin_V) {

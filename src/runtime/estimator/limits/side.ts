@@ -42,10 +42,11 @@ export class Side {
   growth = 0;
   /** Input of `heed`: the greatest current of late in the other direction. */
   opposite_A = 0.5;
-  /** Input of `assess`: nothing watches a cell that this direction could harm. */
-  isUnwatched = false;
-  /** Outputs of `assess`: the rating at this temperature, the most that is allowed, and why. */
+  /** Input of `assess`: the most that is safe with the sensors that are left. */
+  watched_A = 0.5;
+  /** Outputs of `assess`: the rating at this temperature, what no model may refuse, the most that is allowed, and why. */
   rated_A = 0.5;
+  trickle_A = 0.5;
   ceiling_A = 0.5;
   bound: Bound = 'notReady';
 
@@ -117,14 +118,15 @@ export class Side {
     this.bound = share < 1 ? 'temperature' : 'rating';
 
     const room_V = state[Heeded.reading_V] > 0 ? max(sign * (state[Heeded.reading_V] - this.trip_V), 0) : 1e9;
+    this.trickle_A = min(room_V, 1) * tuning.TRICKLE_C_V * this.filter.settings.oneC_A;
     const flowing_S = max(sign * held[Held.current_A], 0) / (sign * (this.aim_V - this.trip_V));
     const read_A = room_V * (flowing_S + 1 / (tuning.LEAST_RESISTANCE * port.resistance_ohm));
     if (read_A < ceiling_A) {
       ceiling_A = read_A;
       this.bound = 'voltage';
     }
-    if (this.isUnwatched) {
-      ceiling_A = 0;
+    if (this.watched_A < ceiling_A) {
+      ceiling_A = this.watched_A;
       this.bound = 'sensor';
     }
     const recovered_A = (1 - state[Heeded.withheld]) * rating.current_A;

@@ -26,6 +26,8 @@ export const DISCHARGE_AIM_V = 0.015;
 export const DISCHARGE_TRIP_V = 0.005;
 export const CHARGE_AIM_V = 0.004;
 export const CHARGE_TRIP_V = -0.02;
+/** C for each volt that the reading is inside its limit: safe on any knee, so no model can lock a battery out. */
+export const TRICKLE_C_V = 0.1;
 /** Share of the prompt resistance at 1C: the least that a further ampere can meet. */
 export const LEAST_RESISTANCE = 0.25;
 
