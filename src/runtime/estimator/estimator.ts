@@ -16,6 +16,7 @@ import { Settings, type CellFacts, type EstimatorOptions } from './settings.js';
 import { restoreStates, saveStates, type Upgrade } from './snapshot.js';
 import { Flag } from './status.js';
 import { Guard, Held } from './supervisor/guard.js';
+import { LONGEST_INTERVAL_S } from './tuning.js';
 import { Mode, Supervisor, Watch } from './supervisor/supervisor.js';
 
 /** State of charge, power and health of one cell. A value that is not known is NaN. */
@@ -208,7 +209,7 @@ export class Estimator {
         owner.foreseeTaper();
       }
     }
-    owner.show();
+    owner.show((this.status & Flag.gap) > 0 && guard.dt_s > LONGEST_INTERVAL_S);
     this.publishAdvice();
   }
 

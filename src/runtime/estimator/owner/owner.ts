@@ -30,15 +30,21 @@ export const enum Shown {
 /** The load is that of about this much of the latest charge. */
 const LOAD_MEMORY = 0.01;
 const MEAN_MEMORY_S = 120;
+/** A spell is over when the current has fallen to this share of its mean. */
+const SPELL_END = 0.1;
+const LEAST_CAPACITY = 0.05;
 const FULL_RESERVE = 0.003;
 /** No voltage keeps a battery shown as full below this. */
 const LEAST_FULL = 0.9;
 /** The shown SoC runs at twice the count when it is this far behind, and stands when it is this far ahead. */
 const SLACK = 0.05;
 const MOST_PACE = 5;
-/** Further out than this, and at the ends, it also creeps by a point a minute. */
+/** Further out than this, and at the ends, it also creeps at this rate. */
 const ASTRAY = 0.15;
-const CREEP_PER_S = 0.01 / 60;
+const CREEP_PER_S = 0.001;
+/** Beyond the count, one sample moves it by no more than this, or than this in each half minute. */
+const LARGEST_STEP = 0.01;
+const STEP_S = 30;
 /** Rate in C at which a charge is complete. */
 const END_C = 0.05;
 
@@ -81,7 +87,7 @@ export class Owner {
       state[Shown.load_A] += ((current_A - state[Shown.load_A]) * drawn) / (drawn + LOAD_MEMORY);
     // A mean starts afresh with each spell of charge or discharge.
     const quick_A = now.history[History.quick_A];
-    const isSameSpell = quick_A * state[Shown.mean_A] > 0 && abs(quick_A) > settings.offsetSigma_A;
+    const isSameSpell = quick_A / state[Shown.mean_A] > SPELL_END && abs(quick_A) > settings.offsetSigma_A;
     const mean_s = (state[Shown.mean_s] = isSameSpell ? min(state[Shown.mean_s] + dt_s, MEAN_MEMORY_S) : 0);
     state[Shown.mean_A] += (current_A - state[Shown.mean_A]) * (mean_s > dt_s ? dt_s / mean_s : 1);
     state[Shown.toCutOff] = max(state[Shown.toCutOff] - drawn, 0);
@@ -122,26 +128,33 @@ export class Owner {
   }
 
   /** The shown SoC follows the count, faster or slower, until it meets the share of the charge that the load can have. */
-  show(): void {
+  show(isAfterHole: boolean): void {
     const { state, guard, current_A } = this;
     const left = state[Shown.isEmpty] ? 0 : state[Shown.toCutOff];
-    const whole = max(left + this.room, 0.05);
+    const whole = max(left + this.room, LEAST_CAPACITY);
     const target = state[Shown.fullReserve] > 0 && left > 0 ? 1 : left / whole;
     const shown = state[Shown.isStarted] ? state[Shown.soc] : target;
     state[Shown.isStarted] = 1;
     const sign = current_A < 0 ? -1 : 1;
+    const capacity = max(this.drawable + this.room, LEAST_CAPACITY);
+    const counted = (-current_A * guard.dt_s) / (this.filter.settings.capacity_As * capacity);
     const slack = min(SLACK, (sign > 0 ? target : 1 - target) / 2) + 1e-9;
-    const pace = target === 1 && sign > 0 ? 0 : (1 + (sign * (shown - target)) / slack) / whole;
-    const capacity_As = this.filter.settings.capacity_As * max(this.drawable + this.room, 0.05);
-    const counted = (current_A * guard.dt_s) / capacity_As;
-    let moved = -counted * clamp(pace * (this.drawable + this.room), 0, MOST_PACE);
+    const pace = target === 1 && sign > 0 ? 0 : ((1 + (sign * (shown - target)) / slack) * capacity) / whole;
+    let moved = counted * clamp(pace, 0, MOST_PACE);
     const gap = target - shown - moved;
+    const allowed = isAfterHole ? 0 : min(ASTRAY, gap > 0 ? 1 - target : target);
     const creep = CREEP_PER_S * guard.dt_s;
-    const allowed = min(ASTRAY, target > shown ? 1 - target : target);
     moved += clamp(gap - clamp(gap, -allowed, allowed), -creep, creep);
-    // It never overtakes by more than the count, and never moves against the reading.
-    moved = clamp(moved, min(target - shown, 0) - abs(counted), max(target - shown, 0) + abs(counted));
-    state[Shown.soc] = moved * guard.current_A > 0 ? shown : clamp(shown + moved, 0, 1);
+    // It passes the target by no more than the count.
+    const largest = LARGEST_STEP * max(guard.dt_s / STEP_S, 1);
+    moved = clamp(
+      moved,
+      clamp(target - shown, -largest, 0) - abs(counted),
+      clamp(target - shown, 0, largest) + abs(counted),
+    );
+    // The reading that ends a hole says nothing of the current in it.
+    const isAgainst = moved * guard.current_A > 0 && !isAfterHole;
+    state[Shown.soc] = isAgainst ? shown : clamp(shown + moved, 0, 1);
   }
 
   publish(): void {

@@ -7,6 +7,8 @@ import { OVERRUN } from '../tuning.js';
 
 /** The halvings of the range. They leave a hundredth of it, across which the voltage is taken to be straight. */
 const HALVINGS = 7;
+/** With no time ahead there would be no polarisation, and the result would swing from one search to the next. */
+const LEAST_AHEAD = 0.02;
 
 export class Reach {
   /** Inputs. */
@@ -28,10 +30,10 @@ export class Reach {
     forecast.anchor();
     const start = forecast.place;
     // The polarisation is what will have built up by the end, as last foreseen.
-    forecast.horizon_s = (this.charge * settings.capacity_As) / current_A;
+    forecast.horizon_s = ((this.charge + LEAST_AHEAD) * settings.capacity_As) / current_A;
     forecast.current_A = current_A;
     forecast.project();
-    const foreseen = this.charge * knots.stretch;
+    const foreseen = (this.charge + LEAST_AHEAD) * knots.stretch;
     let near = 0;
     let far = max((sign > 0 ? start : 1 - start) + OVERRUN, 0);
     let near_V = 0;
