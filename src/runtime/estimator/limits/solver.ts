@@ -6,7 +6,7 @@ import { LONGEST_INTERVAL_S } from '../tuning.js';
 import type { Forecast } from './forecast.js';
 import { Search } from './search.js';
 import type { Bound } from './side.js';
-import { FLOWING_DELAYS, PULSE_SHARE } from './tuning.js';
+import { COLLAPSE, FLOWING_DELAYS, PULSE_SHARE } from './tuning.js';
 
 /** The limit in one direction: the least of the ceiling, what a late charger or load may have, and what the horizon allows. */
 export class LimitSolver {
@@ -44,6 +44,8 @@ export class LimitSolver {
     // A charger that is given power divides it by the typical cell's voltage, which is below the worst one's.
     forecast.voltage_V = prompt.voltage_V;
     if (side.sign < 0) forecast.evaluateTypical();
+    else if (prompt.bound === 'surface' || prompt.bound === 'salt')
+      forecast.voltage_V -= COLLAPSE * (prompt.voltage_V - side.aim_V);
     this.power_W = this.current_A * max(min(forecast.voltage_V, prompt.voltage_V), 0);
   }
 

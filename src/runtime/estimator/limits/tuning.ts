@@ -38,14 +38,18 @@ export const PLACE_CAUTION = 0.9;
 export const PLATEAU_CAUTION = 12;
 export const MOST_PLACE_CAUTION = 3;
 /** Deviations: the same for resistance. Most batteries are near their own file, so looseness adds the second. */
-export const RESISTANCE_CAUTION = 0.2;
-export const LOOSE_CAUTION = 2.4;
+export const RESISTANCE_CAUTION = 0.05;
+export const LOOSE_CAUTION = 2.7;
 export const MOST_RESISTANCE_CAUTION = 2;
 /** Deviations beyond that: for a late charger, and for how far a reading may be from the model at the true place. */
-export const LATE_CAUTION = 1;
-export const READING_CAUTION = 0.4;
+export const LATE_CAUTION = 1.15;
+export const READING_CAUTION = 0.5;
+/** Deviations of the errors for each ampere that a fit has measured. */
+export const ERROR_CAUTION = 2;
+/** Share of the voltage's room that a power does not count on, where salt or a surface is about to run out. */
+export const COLLAPSE = 0.3;
 /** Shares of the looseness: how much further than the model's the surfaces may move, and the same for a late charger. */
-export const SURFACE_CAUTION = 0.6;
+export const SURFACE_CAUTION = 1;
 export const LATE_SURFACE_CAUTION = 2.5;
 /** Share of a growth in resistance that is taken to have come with a loss of capacity, until that is known. */
 export const WEAR_SHARE = 0.5;
