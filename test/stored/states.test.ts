@@ -1,6 +1,7 @@
 // States that version 0.1.0 saved, each with what that version reported on restoring it. They are never made again.
 import { copyFileSync, readFileSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { mean } from '../../dist/src/cells/curve.js';
 import { packagePath } from '../../dist/src/files/package.js';
 import { createEstimator, createPack, loadCell } from '../../dist/src/index.js';
 import { BatteryKind } from '../../dist/targets/live-battery.js';
@@ -104,7 +105,10 @@ test("the gateway's configuration, state file and journal open whole", async () 
   copyOf('gateway-state-v1.json.journal');
   const { south } = statesAfterStart();
   expect(south.time_s).toBe(gateway.southAfterJournal.time_s);
-  expect((await restored(gateway, south.snapshot)).soc).toBeCloseTo(gateway.southAfterJournal.soc, 2);
+  // That version's SoC had drifted above every cell's. It is now their mean, and moves with the journal as that did.
+  const { soc, cellSoc } = gateway.reported.south;
+  const expected = mean(cellSoc) + gateway.southAfterJournal.soc - soc;
+  expect((await restored(gateway, south.snapshot)).soc).toBeCloseTo(expected, 2);
   expect(log).not.toHaveBeenCalled();
 });
 

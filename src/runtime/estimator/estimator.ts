@@ -257,7 +257,7 @@ export class Estimator {
   }
 
   private publish(): void {
-    const { filter } = this;
+    const { filter, owner } = this;
     const { port } = filter;
     const x = filter.kalman.mean;
     const reported = this.belief.state;
@@ -266,8 +266,8 @@ export class Estimator {
     const soc = reported[Reported.soc] + (x[CHARGE] - reported[Reported.charge]) / reported[Reported.capacity];
     filter.soc = clamp(soc, 0, 1);
     this.soc = ready || filter.settings.soc >= 0 ? filter.soc : NaN;
-    this.owner.drawable = filter.soc * reported[Reported.capacity];
-    this.owner.room = reported[Reported.capacity] - this.owner.drawable;
+    owner.drawable = filter.soc * reported[Reported.capacity];
+    owner.room = reported[Reported.capacity] - owner.drawable;
     this.socSigma = reported[Reported.socSigma];
     this.model_V = known * filter.predicted_V;
     this.anode_V = known * port.anode_V;

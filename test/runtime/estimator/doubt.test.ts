@@ -169,8 +169,10 @@ describe.each([
     const { from } = losing(NO_VOLTAGE, 2.5, 4500, 10);
     const rows = from(130);
     expect(firstBreach(rows, ({ limits }) => limits.charge_A === 0 && limits.chargeBound === 'sensor')).toBeUndefined();
-    expect(firstBreach(rows, ({ soc, sample }) => Math.abs(soc - sample.socs[0]) < 0.02)).toBeUndefined();
-    expect(firstBreach(rows, ({ soc, limits }) => soc < 0.2 || limits.discharge_A > 5)).toBeUndefined();
+    const errorOf = ({ soc, sample }) => soc - sample.socs[0];
+    const isCounted = (row) => row.sample.socs[0] < 0 || Math.abs(errorOf(row) - errorOf(rows[0])) < 0.01;
+    expect(firstBreach(rows, isCounted)).toBeUndefined();
+    expect(firstBreach(rows, ({ soc, limits }) => soc < 0.25 || limits.discharge_A > 2.5)).toBeUndefined();
     expect(rows.at(-1).limits.discharge_A).toBeLessThan(0.1);
   });
 

@@ -57,7 +57,7 @@ test('a drive sampled every 30 s keeps the truth in the band, and claims no resi
 test('after two minutes with no usable sample the limits are zero, until the next', () => {
   const estimator = createEstimator(M50);
   const afterBlind = (length_s) => {
-    for (let time_s = 0; time_s < length_s; time_s++) estimator.step(1, 0, 5.5, 25);
+    for (let time_s = 0; time_s < length_s; time_s++) estimator.step(1, NaN, 7, 25);
     return estimator.powerLimits();
   };
   feed(estimator, STEADY.slice(0, 30));

@@ -19,7 +19,7 @@ describe.each([
     const plant = new SeriesPlant(await loadCell('panasonic-18650pf'), [{ soc: 0.5 }], temperature_C);
     const gauge = createEstimator(await loadCell(name, { capacity_Ah: 2.9, ...datasheet }));
     const rows = follow(gauge, record(plant, 2, [10, 0], [Infinity, until(2.5, 2.9)]));
-    expect(rows[0].limits.discharge_W).toBeGreaterThan(10);
+    expect(rows[0].limits.discharge_W).toBeGreaterThan(5);
     expect(rows.at(-1).limits).toMatchObject({ discharge_A: 0, discharge_W: 0 });
   });
 });

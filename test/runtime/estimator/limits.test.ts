@@ -5,9 +5,10 @@ import { ageCell, createEstimator } from '../../../dist/src/index.js';
 import { withNoise } from '../../../dist/validation/tracks.js';
 import { driving, feed, M50, steps } from '../../support/cells.js';
 
+/** The true limit is that of a load that stops on time. */
 function atRest(soc, temperature_C, rated_A) {
   const rig = new Rig(M50, { soc, temperature_C });
-  const estimator = createEstimator(M50, { maxDischarge_A: rated_A, maxCharge_A: rated_A });
+  const estimator = createEstimator(M50, { maxDischarge_A: rated_A, maxCharge_A: rated_A, delay_s: 0 });
   for (let time_s = 0; time_s < 120; time_s++) estimator.step(1, 0, rig.voltage_V, temperature_C);
   return { rig, estimator };
 }

@@ -12,6 +12,7 @@ import { LEAST_RESISTANCE } from './tuning.js';
 
 /** The worst cell's place is sought to within this much SoC. */
 const PLACE_STEP = 5e-4;
+const DISTRUST = 0.2;
 
 export class Forecast {
   /** Inputs of `project` and `evaluate`: a current in this side's direction, held for a time. */
@@ -124,7 +125,10 @@ export class Forecast {
     port.socSpan = -sign * (shift || 1e-9);
     model.differentiate();
     const rise_V = shift * port.slope_V;
-    const target_V = clamp(rise_V, this.lead_V - this.margins.tolerance_V, this.mostLead_V);
+    // The further a reading is from the model, the less the count can say that it is at the better end of its tolerance.
+    const { lead_V, mostLead_V } = this;
+    const least_V = lead_V - this.margins.tolerance_V + this.margins.caution * max(lead_V, 0) * DISTRUST;
+    const target_V = min(max(rise_V, least_V), mostLead_V);
     let near = rise_V > target_V ? (target_V > 0 ? 0 : -1) : shift;
     let far = rise_V < target_V ? max((sign > 0 ? port.soc : 1 - port.soc) + OVERRUN, shift) : shift;
     while (far - near > PLACE_STEP) {

@@ -1,7 +1,7 @@
 // What the limits allow for that is not known, from the filter's uncertainty.
 import { clamp, max, min, square } from '../../model/math.js';
 import { Reported, type Belief } from '../filter/belief.js';
-import { Signal } from '../filter/conditions.js';
+import { History, Signal } from '../filter/conditions.js';
 import type { Filter } from '../filter/filter.js';
 import { BIAS, DETAIL, ERROR, FIRST_BRANCH, GROWTH, HYSTERESIS, LOCAL_GROWTH, QUICK, SLOW } from '../filter/states.js';
 import { entry, packed } from '../kalman/kalman.js';
@@ -34,7 +34,7 @@ export class Margins {
     const { knots, now, settings } = this.filter;
     const P = this.filter.kalman.covariance;
     const { signals } = now;
-    this.looseness = settings.uncertainty.polarisation * now.doubt;
+    this.looseness = settings.uncertainty.polarisation * (1 + now.history[History.doubt]);
     this.deviations = min(
       tuning.RESISTANCE_CAUTION + tuning.LOOSE_CAUTION * this.looseness,
       tuning.MOST_RESISTANCE_CAUTION,

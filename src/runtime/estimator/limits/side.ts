@@ -78,7 +78,7 @@ export class Side {
     const seen_V = sign * (filter.predicted_V - guard.voltage_V);
     const miss_V = seen_V - clamp(seen_V, 0, apart_ohm * (recent_A - sign * guard.current_A));
     const faded_V = ((miss_V - state[Heeded.miss_V]) * dt_s) / (dt_s + tuning.MISS_MEMORY_S);
-    state[Heeded.miss_V] = max(miss_V, state[Heeded.miss_V] + faded_V);
+    state[Heeded.miss_V] = clamp(state[Heeded.miss_V] + faded_V, miss_V, miss_V + tuning.MOST_REMEMBERED_V);
 
     const sure_V = max(this.lead_V - apart_ohm * (recent_A + this.opposite_A), min(this.lead_V, this.expectedLead_V));
     const lead_V = max(sure_V, 0);

@@ -51,7 +51,7 @@ export class LimitSolver {
 
   /**
    * A charger or a load goes on with a limit until the next one reaches it, so the limit must hold for that long too.
-   * A charger may run at the cell's rating, and a load at what it has been drawing. More than that is a pulse.
+   * A charger may run at the cell's rating, and a load at 1C or what it has been drawing. More than that is a pulse.
    */
   private allowForDelay(): void {
     const { forecast, late, prompt, filter } = this;
@@ -61,7 +61,11 @@ export class LimitSolver {
     const flowing = clamp(flowing_A / settings.quiet_A, 0, 1);
     forecast.horizon_s = settings.delay_s * (1 + flowing * (FLOWING_DELAYS - 1)) + min(interval_s, settings.delay_s);
     if (settings.delay_s === 0) return;
-    const usual_A = max(flowing_A, forecast.side.sign < 0 ? settings.ratings.maxCharge_A : settings.oneC_A);
+    const load_A = Math.sqrt(now.history[History.meanSquare_A2]);
+    const usual_A = max(
+      flowing_A,
+      forecast.side.sign < 0 ? settings.ratings.maxCharge_A : max(settings.oneC_A, load_A),
+    );
     const tested_A = (late.current_A = min(prompt.current_A, usual_A + PULSE_SHARE * (prompt.current_A - usual_A)));
     forecast.isLate = true;
     forecast.project();

@@ -12,6 +12,8 @@ export const LONGEST_UNWATCHED_S = 120;
 export const APART_S = 4;
 /** Seconds: a reading that was worse than the model's fades in this time. */
 export const MISS_MEMORY_S = 10;
+/** Volts: the most of such a miss that is remembered. More than this was the model's own swing. */
+export const MOST_REMEMBERED_V = 0.3;
 /** Seconds: a cell's lead over the others is held for this long, as a balancer may hide it, and then fades as long. */
 export const LEAD_MEMORY_S = 60;
 

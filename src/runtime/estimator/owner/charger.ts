@@ -78,7 +78,8 @@ export class Charger {
 
     // The pack may rise as far as the highest cell may, times the cells that would rise with it. If that cell is
     // alone, it also takes what the others give back as the current tapers.
-    const room_V = (isLfp ? (this.absorption_V + side.aim_V) / 2 : side.aim_V) - highest_V;
+    const most_V = settings.charge.voltage_V;
+    const room_V = (isLfp ? (this.absorption_V + most_V) / 2 : most_V) - highest_V;
     const staying = isLfp ? (clamp(side.state[Heeded.lead_V] / ALONE_V, 0, 1) * (series - 1)) / series : 0;
     const safe_V = voltage_V + this.meanLead_V + room_V - staying * (max(room_V, 0) + drop_V);
     const lowered_V = this.absorption_V - max(safe_V, settings.discharge.voltage_V);

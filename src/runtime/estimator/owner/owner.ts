@@ -136,10 +136,10 @@ export class Owner {
     const shown = state[Shown.isStarted] ? state[Shown.soc] : target;
     state[Shown.isStarted] = 1;
     const sign = current_A < 0 ? -1 : 1;
-    const capacity = max(this.drawable + this.room, LEAST_CAPACITY);
-    const counted = (-current_A * guard.dt_s) / (this.filter.settings.capacity_As * capacity);
+    const usable = max(this.drawable + this.room, LEAST_CAPACITY);
+    const counted = (-current_A * guard.dt_s) / (this.filter.settings.capacity_As * usable);
     const slack = min(SLACK, (sign > 0 ? target : 1 - target) / 2) + 1e-9;
-    const pace = target === 1 && sign > 0 ? 0 : ((1 + (sign * (shown - target)) / slack) * capacity) / whole;
+    const pace = target === 1 && sign > 0 ? 0 : ((1 + (sign * (shown - target)) / slack) * usable) / whole;
     let moved = counted * clamp(pace, 0, MOST_PACE);
     const gap = target - shown - moved;
     const allowed = isAfterHole ? 0 : min(ASTRAY, gap > 0 ? 1 - target : target);
@@ -152,6 +152,9 @@ export class Owner {
       clamp(target - shown, -largest, 0) - abs(counted),
       clamp(target - shown, 0, largest) + abs(counted),
     );
+    const read = abs(guard.current_A * guard.dt_s) / (this.filter.settings.capacity_As * max(usable, 1));
+    const most = MOST_PACE * read + min(creep, largest);
+    moved = clamp(moved, -most, most);
     // The reading that ends a hole says nothing of the current in it.
     const isAgainst = moved * guard.current_A > 0 && !isAfterHole;
     state[Shown.soc] = isAgainst ? shown : clamp(shown + moved, 0, 1);

@@ -11,7 +11,7 @@ import { restoreStates, saveStates, type Upgrade } from '../snapshot.js';
 import { Flag } from '../status.js';
 import { WINDOW_S, WINDOW_TRAVEL } from '../tuning.js';
 import { Deviation, Deviations } from './deviations.js';
-import { migrateCells, oldLength } from './migrate.js';
+import { migrateCells, moveToMiddle, oldLength } from './migrate.js';
 import { CellReadings, Sum } from './readings.js';
 import { Spread } from './spread.js';
 
@@ -172,6 +172,7 @@ export class Pack {
       ofMean.apply();
       clear(this.states.slice(this.mean.states.length));
       migrateCells(this.deviations, old);
+      this.spread.state[0] = -moveToMiddle(this.mean, this.deviations);
     };
     return { targets: ofMean.targets.concat([old]), apply };
   }

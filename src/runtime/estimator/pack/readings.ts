@@ -15,6 +15,8 @@ export const enum Sum {
   seen_s,
   /** The typical cell's drop, smoothed as the leads are. */
   drop_V,
+  /** Whether the leads have been seen at all. */
+  hasLeads,
   count,
 }
 
@@ -149,8 +151,10 @@ export class CellReadings {
     const { state, count, areExtremes } = this.deviations;
     const { discharge, charge } = this.mean.lookout;
     const inferred_V = missing > 0 ? unexplained_V - clamp(unexplained_V, -noise_V, noise_V) : 0;
-    const smoothly = this.mean.ready ? dt_s / (dt_s + SMOOTHING_S) : 1;
-    const slowly = dt_s / (dt_s + MEMORY_S);
+    const isFirst = this.state[Sum.hasLeads] === 0;
+    const smoothly = isFirst ? 1 : dt_s / (dt_s + SMOOTHING_S);
+    const slowly = isFirst ? 0 : dt_s / (dt_s + MEMORY_S);
+    if (missing < count) this.state[Sum.hasLeads] = 1;
     this.state[Sum.drop_V] += smoothly * (drop_V - this.state[Sum.drop_V]);
     let lowest_V = MOST_READING_V;
     let highest_V = LEAST_READING_V;

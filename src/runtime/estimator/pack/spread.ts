@@ -8,7 +8,7 @@ import { Deviation, type Deviations } from './deviations.js';
 const CELL_CAUTION = 1;
 
 export class Spread {
-  /** The mean cell's SoC less the typical one's. It is zero until a cell has had a turn. */
+  /** The mean cell's SoC less the typical one's. */
   readonly state = zeros(1);
   /** Outputs of `place`. The weakest cell is the one that will be empty first. */
   readonly cellSoc: number[];
@@ -87,8 +87,7 @@ export class Spread {
       room = min(room, (1 - own) * capacity);
       mostRoom = max(mostRoom, (1 - own) * capacity);
     }
-    const centre = this.state[0];
-    this.soc = mean.ready && centre !== 0 ? clamp(soc + centre, lowest, highest) : mean.soc;
+    this.soc = mean.ready ? clamp(soc + this.state[0], 0, 1) : mean.soc;
     this.socMin = mean.ready ? min(lowest, this.soc) : NaN;
     this.socMax = mean.ready ? max(highest, this.soc) : NaN;
     this.mostRoom = mostRoom;

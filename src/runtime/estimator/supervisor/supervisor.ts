@@ -21,6 +21,8 @@ export const enum Mode {
   doubting,
   /** The voltage is a full battery's, and the current small. */
   full,
+  /** As `doubting`, when the voltage jumped there with no change of current. No bend of the curve excuses that. */
+  jumped,
 }
 
 export const enum Watch {
@@ -52,8 +54,6 @@ export class Supervisor {
   private isUnread = false;
   /** The covariance is up to date, so this sample ends the window. */
   isDue = false;
-  /** The innovation's change since the last sample. */
-  private change_V = 0.5;
 
   constructor(
     private readonly guard: Guard,
@@ -129,11 +129,10 @@ export class Supervisor {
     if (isAfterHole) return this.crossHole();
 
     const innovation_V = guard.voltage_V - filter.predicted_V;
-    const change_V = (this.change_V = innovation_V - state[Watch.innovation_V]);
+    const change_V = innovation_V - state[Watch.innovation_V];
     state[Watch.innovation_V] = innovation_V;
     if (this.isPlausible()) {
-      if (state[Watch.mode] !== Mode.doubting)
-        state[Watch.scatter_V2] += (square(change_V) / 2 - state[Watch.scatter_V2]) / 64;
+      if (!this.isDoubting()) state[Watch.scatter_V2] += (square(change_V) / 2 - state[Watch.scatter_V2]) / 64;
       state[Watch.residual_V] +=
         ((innovation_V - state[Watch.residual_V]) * guard.dt_s) / (guard.dt_s + tuning.LASTING_S);
       if (!isFull) this.enter(Mode.tracking);
@@ -141,7 +140,7 @@ export class Supervisor {
       if (this.isDue) this.measure();
       return 0;
     }
-    if (!isFull && state[Watch.mode] !== Mode.doubting) this.enter(Mode.doubting);
+    if (!isFull && !this.isDoubting()) this.enter(Mode.doubting);
     if (state[Watch.mode_s] < tuning.LASTING_S) return Flag.outlier;
     return this.explain(this.belief.start[Start.age_s] < tuning.QUICK_S);
   }
@@ -168,10 +167,11 @@ export class Supervisor {
     const miss_V = max(abs(state[Watch.innovation_V]) - skew_V, 0);
     const gate_V2 = tuning.GATE * (state[Watch.variance_V2] + filter.noise_V2);
     if (square(miss_V) < gate_V2) return true;
-    // However little is known of the charge, it cannot jump. A voltage that does must last before it is a knee.
-    const isDoubted = state[Watch.mode] === Mode.doubting;
-    const hasJumped = isDoubted || square(max(abs(this.change_V) - skew_V, 0)) > gate_V2;
-    if (hasJumped && (isDoubted ? state[Watch.mode_s] : this.guard.dt_s) < tuning.LASTING_S) return false;
+    // However little is known of the charge, it cannot jump. A voltage that does, at a steady current, must last.
+    const { guard } = this;
+    const isSteady = guard.dt_s < tuning.LASTING_S && abs(guard.change_A) < filter.settings.quiet_A;
+    if (isSteady && square(guard.still.change_V) > gate_V2 && !this.isDoubting()) this.enter(Mode.jumped);
+    if (state[Watch.mode] === Mode.jumped) return false;
     // The curve may bend here, or the covariance have grown since the last measurement.
     this.isDue = true;
     filter.propagate();
@@ -252,6 +252,10 @@ export class Supervisor {
     this.state[Watch.isBlind] = 1;
     filter.discard();
     filter.expect();
+  }
+
+  private isDoubting(): boolean {
+    return this.state[Watch.mode] === Mode.doubting || this.state[Watch.mode] === Mode.jumped;
   }
 
   private enter(mode: Mode): void {
