@@ -12,12 +12,18 @@ import { combinations, worstBy, type Sweep } from './sweep.js';
 export interface LoopRow {
   name: string;
   cases: LoopCase[];
+  /** For what the limits do not promise, which is shown and not checked. */
+  isShownOnly?: boolean;
+  /** The figures of a row that misses its targets. */
+  published?: { excess_mV: number; mean_percent: number; least_percent: number };
 }
 
 const TUNING_CELLS: SubjectName[] = ['LG M50', 'LFP 26650'];
 const CONFIRMATION_CELLS: SubjectName[] = ['NMC pouch (BPX)', 'LFP 18650 (BPX)'];
 const DELAYS_S = [1, 15, 45];
 const PACK_SERIES = 4;
+/** At 5 C this cell's surfaces fill within a minute at 0.12C, which no family expects. */
+const COLD_LFP_MISS = { excess_mV: 450, mean_percent: 57, least_percent: 22 };
 /** The ideal CC-CV heeds neither plating nor a delay, so a safe limit must fall short of it. */
 const LEAST_PROGRESS_PERCENT = { mean: 60, worst: 25 };
 
@@ -27,6 +33,7 @@ function row(name: string, cell: SubjectName, sweep: Partial<Sweep<LoopCase>>): 
     direction: ['charge'],
     obeys: ['current'],
     delay_s: [45],
+    isInverter: [false],
     lateness: ['sampled', 'queued'],
     age: ['aged', 'fresh'],
     temperature_C: [5, 25],
@@ -42,9 +49,18 @@ export function tuningRows(): LoopRow[] {
   return TUNING_CELLS.flatMap((cell) => [
     ...DIRECTIONS.flatMap((direction) =>
       DELAYS_S.map((delay_s) =>
-        row(`${direction}, ${delay_s} s`, cell, { direction: [direction], delay_s: [delay_s] }),
+        row(`${direction}, ${delay_s} s`, cell, {
+          direction: [direction],
+          delay_s: [delay_s],
+          isInverter: [direction === 'discharge' && delay_s > 1],
+        }),
       ),
     ),
+    {
+      ...row('discharge at 3C, 15 s', cell, { direction: ['discharge'], delay_s: [15], series: [1] }),
+      isShownOnly: true,
+    },
+    { ...row('discharge at 3C, 45 s', cell, { direction: ['discharge'], series: [1] }), isShownOnly: true },
     row('charge voltage alone', cell, {
       obeys: ['voltage'],
       delay_s: [45, 1],
@@ -58,9 +74,15 @@ export function tuningRows(): LoopRow[] {
 /** Nothing is tuned on these. */
 export function confirmationRows(): LoopRow[] {
   return CONFIRMATION_CELLS.flatMap((cell) =>
-    DIRECTIONS.map((direction) =>
-      row(direction, cell, { direction: [direction], delay_s: [45, 1], series: [PACK_SERIES] }),
-    ),
+    DIRECTIONS.map((direction) => ({
+      ...row(direction, cell, {
+        direction: [direction],
+        delay_s: [45, 1],
+        isInverter: [direction === 'discharge'],
+        series: [PACK_SERIES],
+      }),
+      published: cell === 'LFP 18650 (BPX)' && direction === 'charge' ? COLD_LFP_MISS : undefined,
+    })),
   );
 }
 
@@ -80,13 +102,23 @@ function columns(results: LoopResult[]): string[] {
   return [excess, fixed(mean_percent, 0), fixed(least_percent, 0)];
 }
 
-export function loopChecks(name: string, results: LoopResult[]): Check[] {
+export function loopChecks(name: string, results: LoopResult[], published?: LoopRow['published']): Check[] {
   const { excess_mV, mean_percent, least_percent, stops } = summary(results);
   return [
-    { name: `${name}, mV past the voltage`, measured: excess_mV, atMost: ALLOWED_MV },
+    { name: `${name}, mV past the voltage`, measured: excess_mV, atMost: ALLOWED_MV, published: published?.excess_mV },
     { name: `${name}, runs that stop the P2D`, measured: stops, atMost: 0 },
-    { name: `${name}, mean progress, %`, measured: mean_percent, atLeast: LEAST_PROGRESS_PERCENT.mean },
-    { name: `${name}, least progress, %`, measured: least_percent, atLeast: LEAST_PROGRESS_PERCENT.worst },
+    {
+      name: `${name}, mean progress, %`,
+      measured: mean_percent,
+      atLeast: LEAST_PROGRESS_PERCENT.mean,
+      published: published?.mean_percent,
+    },
+    {
+      name: `${name}, least progress, %`,
+      measured: least_percent,
+      atLeast: LEAST_PROGRESS_PERCENT.worst,
+      published: published?.least_percent,
+    },
   ];
 }
 
@@ -94,7 +126,7 @@ export function loopSection(title: string, loopRows: LoopRow[]): Section {
   const scores = ['mV past', 'progress, %', 'least'];
   const header = ['', 'cases', ...scores, 'baseline: width, mV', ...scores, 'our worst'];
   const section: Section = { title, header, rows: [], checks: [] };
-  for (const { name, cases } of loopRows) {
+  for (const { name, cases, isShownOnly, published } of loopRows) {
     const ours = cases.map((one) => ({ one, ...ourLoop(one) }));
     const { width_V, results } = bestBaseline(cases);
     const worst = loopName(worstBy(ours, ({ excess_mV }) => excess_mV).one);
@@ -106,7 +138,7 @@ export function loopSection(title: string, loopRows: LoopRow[]): Section {
       ...columns(results),
       worst,
     ]);
-    section.checks.push(...loopChecks(name, ours));
+    if (!isShownOnly) section.checks.push(...loopChecks(name, ours, published));
   }
   const idle = loopRows.flatMap(({ cases }) => cases).filter((one) => !idealRun(setupOf(one)).isHeldBack);
   section.checks.push({ name: 'cases in which the rating alone would do', measured: idle.length, atMost: 0 });

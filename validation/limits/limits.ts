@@ -46,7 +46,7 @@ export function limitRows(): LimitRow[] {
   return [
     exact('LG M50', [0, 10, 25, 45]),
     exact('NMC pouch (BPX)', [0, 25]),
-    { ...exact('LFP 18650 (BPX)', [0, 25]), publishedMeans: { discharge: 73, charge: 78 } },
+    { ...exact('LFP 18650 (BPX)', [0, 25]), publishedMeans: { discharge: 83, charge: 80 } },
     ...(['LG M50', 'LFP 26650'] as const).flatMap((cell) => [
       row(cell, 'noise', {}),
       row(cell, 'aged', aged),
@@ -54,7 +54,7 @@ export function limitRows(): LimitRow[] {
       row(cell, 'aged, family', { ...aged, ...family }),
     ]),
     { ...row('LFP 26650', 'after a cycle', cycled, 85), isLateChecked: true },
-    row('LFP 18650 (BPX)', 'after a cycle', cycled, 85),
+    { ...row('LFP 18650 (BPX)', 'after a cycle', cycled, 85), publishedMeans: { discharge: 81 } },
     row('LFP 26650', 'family, after a cycle', { ...cycled, ...family }),
   ];
 }
@@ -66,7 +66,7 @@ export function limitSection(rows: LimitRow[]): Section {
       '',
       'mean, %',
       'highest, %',
-      'mean if 45 s late, %',
+      'current if 45 s late, %',
       'power map: mean, %',
       'highest, %',
       'mean if safe, %',

@@ -14,6 +14,8 @@ export interface LoopCase {
   /** The current limit, or the charge voltage alone. */
   obeys: 'current' | 'voltage';
   delay_s: number;
+  /** An inverter draws no more than 1C. Others ask for the whole rating. */
+  isInverter: boolean;
   /** Samples come each second and the answers queue, or they come every `delay_s` and are acted on one late. */
   lateness: 'queued' | 'sampled';
   age: Age;
@@ -49,8 +51,6 @@ const ROOM_S = { charge: 792, discharge: 384 };
 const LEAD_SOC = 0.05;
 /** The leading cell reads this much safer than it is. */
 const MISREAD_V = 0.002;
-/** A load that is later than this is an inverter, which draws no more than 1C. Others ask for the whole rating. */
-const PROMPT_LOAD_S = 15;
 const IDEAL_STEP_S = 10;
 
 export function loopName(one: LoopCase): string {
@@ -61,9 +61,8 @@ export function loopName(one: LoopCase): string {
 /** All that the plant and the ideal run depend on. */
 type Setup = Pick<LoopCase, 'cell' | 'direction' | 'age' | 'temperature_C'> & { rating_A: number };
 
-export function setupOf({ cell, direction, age, temperature_C, knowledge, delay_s }: LoopCase): Setup {
+export function setupOf({ cell, direction, age, temperature_C, knowledge, isInverter }: LoopCase): Setup {
   const told = subject(cell)[knowledge];
-  const isInverter = direction === 'discharge' && delay_s > PROMPT_LOAD_S;
   const rating_A = Math.min(rated_A(told, direction, temperature_C), isInverter ? told.nominalCapacity_Ah : Infinity);
   return { cell, direction, age, temperature_C, rating_A };
 }

@@ -9,6 +9,8 @@ export interface Points {
 /** What one direction of the current is rated for, once the user's options are applied. */
 export class Rating {
   current_A = 0;
+  /** The most that equipment which answers late is taken to draw, unless it is seen to draw more. */
+  usual_A = 0.5;
   /** Inputs of `derate`: the coldest and the hottest that the battery may be. */
   from_C = 0.5;
   to_C = 0.5;

@@ -152,6 +152,8 @@ export class Settings {
     this.temperature_C = option('temperature_C', options.temperature_C, 25, -60, 150);
     discharge.current_A = option('maxDischarge_A', options.maxDischarge_A, ratings.maxDischarge_A, 0, 1e6);
     charge.current_A = option('maxCharge_A', options.maxCharge_A, ratings.maxCharge_A, 0, 1e6);
+    discharge.usual_A = oneC_A;
+    charge.usual_A = ratings.maxCharge_A;
     discharge.setTemperatures('Discharge', options.minDischargeTemperature_C, options.maxDischargeTemperature_C);
     charge.setTemperatures('Charge', options.minChargeTemperature_C, options.maxChargeTemperature_C);
     this.delay_s = option('delay_s', options.delay_s, USUAL_DELAY_S, 0, 600);

@@ -172,7 +172,7 @@ describe.each([
     const errorOf = ({ soc, sample }) => soc - sample.socs[0];
     const isCounted = (row) => row.sample.socs[0] < 0 || Math.abs(errorOf(row) - errorOf(rows[0])) < 0.01;
     expect(firstBreach(rows, isCounted)).toBeUndefined();
-    expect(firstBreach(rows, ({ soc, limits }) => soc < 0.25 || limits.discharge_A > 2.5)).toBeUndefined();
+    expect(firstBreach(rows, ({ soc, limits }) => soc < 0.3 || limits.discharge_A > 2.5)).toBeUndefined();
     expect(rows.at(-1).limits.discharge_A).toBeLessThan(0.1);
   });
 

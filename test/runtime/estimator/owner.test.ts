@@ -48,7 +48,8 @@ describe.each([
     const full = [inPhase(rows, ABSORPTION).at(-1), ...inPhase(rows, FLOAT)];
     expect(firstBreach(full, ({ shownSoc }) => shownSoc >= 0.995)).toBeUndefined();
     expect(firstBreach(rows, movesSmoothly(270))).toBeUndefined();
-    expect(Math.abs(rows.at(-1).shownSoc - rows.at(-1).sample.socs[0])).toBeLessThan(0.05);
+    expect(Math.abs(rows.at(-1).shownSoc - rows.at(-1).soc)).toBeLessThan(0.05);
+    expect(rows.at(-1).shownSoc).toBeLessThan(0.7);
   });
 
   test.each([

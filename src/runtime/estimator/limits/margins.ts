@@ -42,7 +42,7 @@ export class Margins {
     knots.assess();
     const socVariance = square(this.belief.state[Reported.socSigma]);
     const sigma = Math.sqrt(socVariance + knots.variance + max(P[packed(DETAIL, DETAIL)], 0));
-    const deviations = isUnchecked ? Infinity : tuning.PLACE_CAUTION + tuning.PLATEAU_CAUTION * sigma;
+    const deviations = isUnchecked ? tuning.MOST_PLACE_CAUTION : tuning.PLACE_CAUTION + tuning.PLATEAU_CAUTION * sigma;
     this.shift = this.caution * min(deviations, tuning.MOST_PLACE_CAUTION) * sigma;
     const variance_V2 =
       square(settings.voltageSigma_V) +

@@ -56,16 +56,12 @@ export class LimitSolver {
   private allowForDelay(): void {
     const { forecast, late, prompt, filter } = this;
     const { settings, now } = filter;
+    if (settings.delay_s === 0) return;
     const interval_s = min(this.guard.state[Held.interval_s], LONGEST_INTERVAL_S);
     const flowing_A = max(forecast.side.sign * now.history[History.quick_A], 0);
     const flowing = clamp(flowing_A / settings.quiet_A, 0, 1);
-    forecast.horizon_s = settings.delay_s * (1 + flowing * (FLOWING_DELAYS - 1)) + min(interval_s, settings.delay_s);
-    if (settings.delay_s === 0) return;
-    const load_A = Math.sqrt(now.history[History.meanSquare_A2]);
-    const usual_A = max(
-      flowing_A,
-      forecast.side.sign < 0 ? settings.ratings.maxCharge_A : max(settings.oneC_A, load_A),
-    );
+    forecast.horizon_s = max(settings.delay_s, interval_s) * (1 + flowing * (FLOWING_DELAYS - 1)) + interval_s;
+    const usual_A = max(flowing_A, forecast.side.rating.usual_A);
     const tested_A = (late.current_A = min(prompt.current_A, usual_A + PULSE_SHARE * (prompt.current_A - usual_A)));
     forecast.isLate = true;
     forecast.project();

@@ -65,6 +65,6 @@ export const PULSE_SHARE = 0.05;
 export const ANODE_SHARE = 0.5;
 export const PLATING_MARGIN_V = 0.001;
 export const SURFACE_MARGIN = 0.001;
-export const SALT_MARGIN = 0.03;
+export const SALT_MARGIN = 0.02;
 /** Share of the particles' room that is kept back: a hard pulse drains them unevenly, which a lumped model misses. */
 export const ROOM_KEPT = 0.13;

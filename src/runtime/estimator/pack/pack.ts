@@ -248,12 +248,10 @@ export class Pack {
     this.socMin = spread.socMin;
     this.socMax = spread.socMax;
     this.usableSoc = (known * drawable) / (drawable + room + 1e-12);
-    const stored_V = mean.ready
-      ? lookUp(spec.energy_V, soc) - lookUp(spec.energy_V, soc - drawable / mean.sohCapacity)
-      : NaN;
+    const stored_V = lookUp(spec.energy_V, soc) - lookUp(spec.energy_V, soc - drawable / mean.sohCapacity);
     this.energy_Wh = spec.series * spec.parallel * stored_V * oneC_A * mean.sohCapacity;
-    this.weakestCell = spec.readings === 'cells' ? known * spread.weakest : NaN;
-    this.imbalance_Ah = deviations.count > 0 ? known * spec.parallel * oneC_A * (spread.mostRoom - room) : NaN;
+    this.weakestCell = (spec.readings === 'cells' ? known : NaN) * spread.weakest;
+    this.imbalance_Ah = (deviations.count > 0 ? known : NaN) * spec.parallel * oneC_A * (spread.mostRoom - room);
     this.ready = mean.ready;
     this.soc = soc;
     this.socSigma = mean.socSigma;

@@ -35,7 +35,7 @@ const MEMORY_S = 60;
 
 export class CellReadings {
   readonly state = zeros(Sum.count);
-  /** Each cell's voltage in this sample, or NaN if it is missing or set aside. */
+  /** Each cell's voltage in this sample, or zero if it is missing or set aside. */
   readonly used_V: number[];
   private readonly sorted_V: number[];
   /** The sample: its interval, the pack's voltage, and the typical cell's voltage and prompt drop. */
@@ -63,19 +63,18 @@ export class CellReadings {
     const { settings, port } = mean.filter;
     let missing = 0;
     for (let cell = 0; cell < count; cell++) {
-      const reading_V = cells_V ? cells_V[cell] : NaN;
-      const isRead = isWithin(reading_V, LEAST_READING_V, MOST_READING_V);
-      used_V[cell] = isRead ? reading_V : NaN;
-      if (!isRead) missing++;
+      used_V[cell] = 0;
+      if (cells_V && isWithin(cells_V[cell], LEAST_READING_V, MOST_READING_V)) used_V[cell] = cells_V[cell];
+      else missing++;
     }
     const hasPack = isBetween(guard.voltage_V, LEAST_READING_V, MOST_READING_V);
     const current_A = isBetween(guard.current_A, -settings.wildest_A, settings.wildest_A) ? guard.current_A : 0;
     const drop_V = current_A * port.resistance_ohm;
     this.dt_s = isBetween(guard.dt_s, 0, 1e10) ? guard.dt_s : 0;
     this.drop_V = areExtremes ? abs(drop_V) : drop_V;
-    this.pack_V = hasPack ? guard.voltage_V * count : NaN;
+    this.pack_V = guard.voltage_V * count;
     lookout.isCellLost = missing > 0 && !hasPack;
-    if (missing === count || (areExtremes && hasPack)) this.typical_V = hasPack ? guard.voltage_V : NaN;
+    if (missing === count || (areExtremes && hasPack)) this.typical_V = hasPack ? guard.voltage_V : 0;
     else this.findTypical();
     this.unexplained_V = 0;
     const aside = hasPack && !areExtremes && missing < count ? this.checkAgainstPack(missing) : 0;
@@ -92,7 +91,7 @@ export class CellReadings {
     const stride = max((count / POLLED_CELLS) | 0, 1);
     let polled = 0;
     for (let cell = 0; cell < count; cell++) {
-      if (!(used_V[cell] > 0)) continue;
+      if (used_V[cell] === 0) continue;
       sorted_V[polled++] = used_V[cell];
       cell += stride - 1;
     }
@@ -103,7 +102,7 @@ export class CellReadings {
     let sum_V = 0;
     let read = 0;
     for (let cell = 0; cell < count; cell++) {
-      if (!(used_V[cell] > 0)) continue;
+      if (used_V[cell] === 0) continue;
       sum_V += clamp(used_V[cell] - median_V, -AGREEING_V, AGREEING_V);
       read++;
     }
@@ -129,11 +128,12 @@ export class CellReadings {
     let aside = 0;
     for (let cell = 0, at = 0; cell < count; cell++, at += Deviation.count) {
       const jump_V = used_V[cell] - typical_V - state[at + Deviation.lead_V] + state[at + Deviation.growth] * drop_V;
-      const isFalse = isSeen && abs(jump_V) > least_V && abs(unexplained_V + jump_V) < abs(jump_V) / 2;
+      const isFalse =
+        isSeen && used_V[cell] > 0 && abs(jump_V) > least_V && abs(unexplained_V + jump_V) < abs(jump_V) / 2;
       const aside_s = (state[at + Deviation.aside_s] = isFalse ? state[at + Deviation.aside_s] + dt_s : 0);
       if (!isFalse || aside_s > LONGEST_ASIDE_S) continue;
       unexplained_V += jump_V;
-      used_V[cell] = NaN;
+      used_V[cell] = 0;
       aside++;
     }
     this.unexplained_V = unexplained_V;
@@ -164,7 +164,7 @@ export class CellReadings {
     for (let cell = 0, at = 0; cell < count; cell++, at += Deviation.count) {
       const resistive_V = state[at + Deviation.growth] * (areExtremes && cell > 0 ? drop_V : -drop_V);
       let lead_V = used_V[cell] - typical_V;
-      if (lead_V === lead_V) {
+      if (used_V[cell] > 0) {
         const change_V = lead_V - state[at + Deviation.smooth_V];
         state[at + Deviation.smooth_V] += smoothly * change_V;
         const unforeseen_V = lead_V - resistive_V - state[at + Deviation.lead_V];

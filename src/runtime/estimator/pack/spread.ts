@@ -68,7 +68,8 @@ export class Spread {
     const { mean, cellSoc } = this;
     const { state, count, areExtremes } = this.deviations;
     const { owner } = mean;
-    const soc = mean.ready ? mean.soc : NaN;
+    const known = mean.ready ? 1 : NaN;
+    const soc = known * mean.soc;
     const typicalFade = 1 / mean.sohCapacity;
     // Unless every cell is read, the typical one may be at either end.
     const hasAll = count > 0 && !areExtremes;
@@ -88,8 +89,8 @@ export class Spread {
       mostRoom = max(mostRoom, (1 - own) * capacity);
     }
     this.soc = mean.ready ? clamp(soc + this.state[0], 0, 1) : mean.soc;
-    this.socMin = mean.ready ? min(lowest, this.soc) : NaN;
-    this.socMax = mean.ready ? max(highest, this.soc) : NaN;
+    this.socMin = known * min(lowest, this.soc);
+    this.socMax = known * max(highest, this.soc);
     this.mostRoom = mostRoom;
     owner.drawable = drawable;
     owner.room = room;
