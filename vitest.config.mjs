@@ -1,6 +1,12 @@
 import { defineConfig } from 'vitest/config';
 
-const shared = { testTimeout: 120_000, hookTimeout: 120_000, setupFiles: ['test/support/setup.ts'] };
+const shared = {
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  setupFiles: ['test/support/setup.ts'],
+  // Node loads the build itself. Through Vite, every use of an import would be a call to a getter.
+  server: { deps: { external: [/\/dist\/(src|hil|targets|bench|validation)\//] } },
+};
 
 export default defineConfig({
   test: {
