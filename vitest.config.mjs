@@ -8,6 +8,9 @@ const shared = {
   server: { deps: { external: [/\/dist\/(src|hil|targets|bench|validation)\//] } },
 };
 
+// These need Debian packages (see .ci/run), or run for long.
+const SLOW = ['test/**/*.debian.test.ts', 'test/**/*.endurance.test.ts'];
+
 export default defineConfig({
   test: {
     maxWorkers: '100%',
@@ -18,11 +21,10 @@ export default defineConfig({
           name: 'unit',
           isolate: false,
           include: ['test/**/*.test.ts'],
-          exclude: ['test/**/*.debian.test.ts'],
+          exclude: SLOW,
         },
       },
-      // These need Debian packages: see .ci/run.
-      { test: { ...shared, name: 'targets', include: ['test/**/*.debian.test.ts'] } },
+      { test: { ...shared, name: 'slow', include: SLOW } },
     ],
   },
 });

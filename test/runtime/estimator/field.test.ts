@@ -1,10 +1,8 @@
 // Faults that users of other gauges report, each against a simulated cell.
-import { EigenvalueDecomposition } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { createEstimator, loadCell, Status } from '../../../dist/src/index.js';
 import { score, withNoise, withOffset } from '../../../dist/validation/tracks.js';
 import { driving, feed, M50, outputs, simulator, steps } from '../../support/cells.js';
-import { denseCovariance } from '../../support/matrices.js';
 
 const DRIVE = withNoise(steps(M50, { soc: 0.8 }, [1200, driving(12)]), 1);
 const errorAtEnd = (estimator, track) => Math.abs(estimator.soc - track.at(-1).soc);
@@ -122,19 +120,6 @@ test.each([NaN, null, undefined, '3.7'])('%s is flagged in each argument', (wron
     expect(estimator.step(...[dt_s, current_A, voltage_V, 25].with(place, wrong))).toBe(flag);
     expect(errorAtEnd(estimator, DRIVE.slice(0, 601))).toBeLessThan(0.005);
   });
-});
-
-test('ten million steps at rest on a flat curve leave the covariance positive and bounded', async () => {
-  const cell = await loadCell('lfp-26650');
-  const rest_V = simulator(cell, {}, 0.45).voltage_V;
-  const estimator = createEstimator(cell);
-  for (let i = 0; i < 1e7; i++) estimator.step(1, 0, rest_V + (i & 1 ? 0.001 : -0.001), 25);
-  const covariance = denseCovariance(estimator.filter.kalman);
-  // A state that is not in use has no variance, so the least eigenvalue may be zero.
-  expect(Math.min(...new EigenvalueDecomposition(covariance).realEigenvalues)).toBeGreaterThan(-1e-12);
-  expect(estimator.socSigma).toBeGreaterThan(0.01);
-  expect(covariance.max()).toBeLessThanOrEqual(1);
-  expect(Math.abs(estimator.soc - 0.45)).toBeLessThan(3 * estimator.socSigma);
 });
 
 test('a start under load near full, in the cold, with too high a resistance does not run away', async () => {
