@@ -6,7 +6,7 @@ import { builtInCellNames } from '../../dist/src/index.js';
 import { bpxOfM50 } from '../support/bpx.js';
 import { workspace } from '../support/cli.js';
 
-const { run, write, path } = workspace();
+const { run, call, write, path } = workspace();
 const REFERENCE = readFileSync(packagePath('docs/cli.md'), 'utf8');
 
 test.each(createProgram().commands.map((command) => [command.name(), command]))(
@@ -28,11 +28,11 @@ test.each([
   expect(run(args)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringMatching(message) });
 });
 
-test('cells lists the built-in cells, and turns a BPX file into a cell file that bundles alike', () => {
-  const { stdout } = run(['cells']);
+test('cells lists the built-in cells, and turns a BPX file into a cell file that bundles alike', async () => {
+  const { stdout } = await call(['cells']);
   for (const name of builtInCellNames()) expect(stdout).toContain(name);
-  write('own.json', run(['cells', write('bpx.json', JSON.stringify(bpxOfM50(1)))]).stdout);
+  write('own.json', (await call(['cells', write('bpx.json', JSON.stringify(bpxOfM50(1)))])).stdout);
   for (const name of ['own', 'bpx'])
-    expect(run(['bundle', '--cell', `${name}.json`, '--out', `${name}.js`]).status).toBe(0);
+    expect((await call(['bundle', '--cell', `${name}.json`, '--out', `${name}.js`])).status).toBe(0);
   expect(readFileSync(path('own.js'), 'utf8')).toBe(readFileSync(path('bpx.js'), 'utf8'));
 });

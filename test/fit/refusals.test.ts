@@ -6,7 +6,7 @@ import { referenceSweep } from '../../dist/src/fit/recognise.js';
 import { fitLogs } from '../../dist/validation/fits.js';
 import { workspace } from '../support/cli.js';
 
-const { write, run } = workspace();
+const { write, call } = workspace();
 const ocv_V = (soc) => 3.4 + 0.8 * soc - 0.7 * Math.exp(-25 * soc);
 
 /** Each step is [rows, seconds between them, amperes of discharge]. */
@@ -63,9 +63,9 @@ test('a capacity from the cold, or from hard pulses, is said to be doubtful', as
   expect(capacityLine(await fit(log('pulses.csv', pulses)))).toContain('ends under 2.0C');
 });
 
-test('logs of one cell fit with no doubt of the capacity, and a table among them is left out', () => {
+test('logs of one cell fit with no doubt of the capacity, and a table among them is left out', async () => {
   const table = write('ocv.csv', 'soc,ocv\n0,3\n0.5,3.7\n1,4.2\n');
-  const { status, stdout, stderr } = run(['fit', table, slow(), fast(18), '--out', 'cell.json']);
+  const { status, stdout, stderr } = await call(['fit', table, slow(), fast(18), '--out', 'cell.json']);
   expect(status, stderr).toBe(0);
   expect(stdout).toContain('ocv.csv: left out');
   expect(stdout).toMatch(/Capacity +2 Ah/);

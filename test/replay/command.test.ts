@@ -1,7 +1,8 @@
 import { closeSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { run as runReplay } from '../../dist/src/cli/commands/replay.js';
+import { captured } from '../support/cli.js';
 import { csvOf, DRIVE, replayer } from './support.js';
 
 const { play, run, write, path, folder } = replayer();
@@ -13,17 +14,7 @@ write('day2.csv', csvOf(SECOND));
 write('bad.csv', 'time,voltage\n0,3.7\n');
 
 /** The command without a process of its own, which is several times quicker. */
-async function inProcess(logs, flags) {
-  const spies = [process.stdout, process.stderr].map((stream) => vi.spyOn(stream, 'write').mockReturnValue(true));
-  try {
-    await runReplay(logs.map(path), { cell: 'lg-m50', horizon: 10, ...flags });
-    const [stdout, stderr] = spies.map((spy) => spy.mock.calls.map(([text]) => text).join(''));
-    return { status: process.exitCode, stdout, stderr };
-  } finally {
-    process.exitCode = undefined;
-    vi.restoreAllMocks();
-  }
-}
+const inProcess = (logs, flags) => captured(() => runReplay(logs.map(path), { cell: 'lg-m50', horizon: 10, ...flags }));
 
 test('gzip on standard input, longer than the survey, gives rows and notes on their own streams', async () => {
   const log = csvOf(DRIVE.concat(DRIVE, DRIVE));

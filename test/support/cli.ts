@@ -3,10 +3,24 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
+import { afterAll, vi } from 'vitest';
+import { createProgram } from '../../dist/src/cli/program.js';
 import { packagePath } from '../../dist/src/files/package.js';
 
 export const CLI = packagePath('dist/src/cli/main.js');
+
+/** Gives what `action` prints, and the exit code that it sets. */
+export async function captured(action) {
+  const spies = [process.stdout, process.stderr].map((stream) => vi.spyOn(stream, 'write').mockReturnValue(true));
+  try {
+    await action();
+    const [stdout, stderr] = spies.map((spy) => spy.mock.calls.map(([text]) => text).join(''));
+    return { status: process.exitCode ?? 0, stdout, stderr };
+  } finally {
+    process.exitCode = undefined;
+    for (const spy of spies) spy.mockRestore();
+  }
+}
 
 /** Call at the top level of a test file. */
 export function workspace() {
@@ -23,6 +37,16 @@ export function workspace() {
     /** Gives { status, stdout, stderr }. */
     run: (args, options = {}) =>
       spawnSync(process.execPath, [CLI, ...args], { cwd: folder, encoding: 'utf8', maxBuffer: 2 ** 28, ...options }),
+    /** As `run`, but in this process, which is several times quicker. What would exit with 2 is thrown. */
+    async call(args) {
+      const before = process.cwd();
+      process.chdir(folder);
+      try {
+        return await captured(() => createProgram().parseAsync(args, { from: 'user' }));
+      } finally {
+        process.chdir(before);
+      }
+    },
   };
 }
 

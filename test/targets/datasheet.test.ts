@@ -83,7 +83,7 @@ test("Node-RED takes it as the form's text, with fields left empty", async () =>
 
 test('the OVMS plugin has it built in', async () => {
   const flags = ['--cell', 'lfp', '--capacity', '280', '--max-voltage', '3.6', '--series', `${SERIES}`];
-  work.run(['bundle', ...flags, '--target', 'ovms', '--out', 'plugin.js']);
+  await work.call(['bundle', ...flags, '--target', 'ovms', '--out', 'plugin.js']);
   const metrics = { 'v.b.current': 0, 'v.b.voltage': SAMPLE.voltage_V, 'v.b.temp': 25, 'v.b.c.voltage': CELLS_V };
   const steps = [{ time_s: 0 }, { time_s: 1, metrics, event: 'ticker.1', call: 'report' }, { time_s: 1, call: 'save' }];
   const records = runPlugin(read('plugin.js'), steps);
