@@ -11,10 +11,12 @@ const { write, path, run } = workspace();
 
 const log = (name, track) => write(name, trackCsv(track));
 
-const GITT = log(
-  'gitt.csv',
-  plantTrack(M50, {}, (time_s) => (time_s % 1380 > 1200 ? 5 : 0)),
-);
+/** Pulses of 5 A between rests of 20 minutes. */
+const pulses = (length_s) => (time_s) => (time_s % (1200 + length_s) > 1200 ? 5 : 0);
+
+const GITT = log('gitt.csv', plantTrack(M50, {}, pulses(180)));
+// Half as many pulses, since zones are slow to fit.
+const SHORT_GITT = log('short.csv', plantTrack(M50, {}, pulses(360)));
 const DRIVE = steps(M50, {}, [9000, driving(12)]);
 
 describe('fitted to a simulated GITT test', () => {
@@ -46,8 +48,11 @@ describe('fitted to a simulated GITT test', () => {
   });
 });
 
-test.each([{ model: 'shell', order: 5 }, { zones: 2 }])('it fits %o too', async (options) => {
-  const { cell } = await fitLogs([GITT], { name: 'other', ...options });
+test.each([
+  [{ model: 'shell', order: 5 }, GITT],
+  [{ zones: 2 }, SHORT_GITT],
+])('it fits %o too', async (options, gitt) => {
+  const { cell } = await fitLogs([gitt], { name: 'other', ...options });
   expect(cell).toMatchObject(options);
   expect(rms(modelErrors(cell, {}, DRIVE).voltage_mV)).toBeLessThan(15);
 });
@@ -57,7 +62,7 @@ test("two temperatures give the resting voltage's change between them", async ()
   entropic.positive.particles[0].entropic_V_K = 0.001;
   entropic.negative.particles[0].entropic_V_K = 0;
   const logs = [25, 5].map((temperature_C) => {
-    const track = plantTrack(entropic, { temperature_C }, (time_s) => (time_s % 1560 > 1200 ? 5 : 0));
+    const track = plantTrack(entropic, { temperature_C }, pulses(360));
     return `${log(`gitt-${temperature_C}.csv`, track)}@${temperature_C}`;
   });
   const { cell } = await fitLogs(logs, { name: 'entropic' });
