@@ -7,7 +7,7 @@ import { expect, test } from 'vitest';
 import { packagePath } from '../dist/src/files/package.js';
 import { workspace } from './support/cli.js';
 
-const { run, path, write } = workspace();
+const { run, call, path, write } = workspace();
 const read = (page) => readFileSync(packagePath(page), 'utf8');
 const blocks = (page, language) =>
   [...read(page).matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, code]) => code);
@@ -36,8 +36,8 @@ test("the README's code sample prints a status, SoC, its deviation and a power",
   expect(printed).toMatch(/^0 0\.[45]\d+ 0\.1\d+ 2\d{3}\.\d+\n$/);
 });
 
-test("the embedding page's sample runs on the bundle that it makes", () => {
-  run(commands(blocks('docs/embedding.md', 'sh')[0])[0].split(' '));
+test("the embedding page's sample runs on the bundle that it makes", async () => {
+  await call(commands(blocks('docs/embedding.md', 'sh')[0])[0].split(' '));
   const script = readFileSync(path('gauge.js'), 'utf8') + blocks('docs/embedding.md', 'js')[0];
   expect(runInNewContext(`${script}; onSample(1, 0, 7, 25)`)).toBeNull();
   expect(runInNewContext(`${script}; onSample(1, 0, 3.7, 25).slice(2).join()`)).toBe('15,2.5,0');

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { csvRows, workspace } from '../support/cli.js';
 import { outcomeOf, PATIENT, scenarioData } from './support.js';
 
-const { path, write, run } = workspace();
+const { path, write, run, call } = workspace();
 const read = (name) => readFileSync(path(name), 'utf8');
 const file = (name, changes) => write(name, JSON.stringify(scenarioData(changes)));
 const NAME = '</script><img src=x onerror="alert(1)"> & \u001b[2J\uFFFF';
@@ -18,12 +18,12 @@ function tagsOf(xml) {
   return tags;
 }
 
-test('the default device is QuickJS, whose heap stays flat, and --json gives the verdict', () => {
+test('the default device is QuickJS, whose heap stays flat, and --json gives the verdict', async () => {
   const scenario = file('heap.json', {
     steps: [{ do: 'drive', peak_A: 10, duration_s: 200 }],
     pass: { heapGrowth_B: 16 },
   });
-  expect(outcomeOf(run(['hil', scenario, '--json', ...PATIENT]))).toMatchObject({
+  expect(outcomeOf(await call(['hil', scenario, '--json', ...PATIENT]))).toMatchObject({
     status: 0,
     notRun: [],
     scenarios: [{ passed: true, device: { engine: 'quickjs' }, checks: [{ key: 'heapGrowth_B', result: 'pass' }] }],
@@ -59,19 +59,19 @@ describe('one scenario that passes and one that fails', () => {
   });
 });
 
-test('--realtime reports deadlines, and --log writes what the device was given', () => {
+test('--realtime reports deadlines, and --log writes what the device was given', async () => {
   const scenario = file('offset.json', {
     steps: [{ do: 'rest', duration_s: 3 }],
     sensors: { current_A: { offset: 0.5 } },
   });
-  const { status, stdout } = run(['hil', scenario, '--device', 'node', '--realtime', '50', '--log', 'log.csv']);
+  const { status, stdout } = await call(['hil', scenario, '--device', 'node', '--realtime', '50', '--log', 'log.csv']);
   expect(status).toBe(0);
   expect(stdout).toMatch(/^trial: \d of 4 deadlines missed\.$/m);
   expect(csvRows(read('log.csv').replace(/^#.*\n/, ''))[3]).toMatchObject({ time_s: 3, current_A: 0.5, true_soc: 0.6 });
 });
 
-test('--list shows each built-in scenario with its set', () => {
-  expect(run(['hil', '--list']).stdout).toMatch(/^fast-charge +default +A fast charge/m);
+test('--list shows each built-in scenario with its set', async () => {
+  expect((await call(['hil', '--list'])).stdout).toMatch(/^fast-charge +default +A fast charge/m);
 });
 
 write('p.csv', 'time_s,current_A\n0,0\n1,1\n');
