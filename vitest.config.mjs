@@ -1,6 +1,15 @@
 import { defineConfig } from 'vitest/config';
 
-const shared = { testTimeout: 120_000, hookTimeout: 120_000, setupFiles: ['test/support/setup.ts'] };
+const shared = {
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  setupFiles: ['test/support/setup.ts'],
+  // Node loads the build itself. Through Vite, every use of an import would be a call to a getter.
+  server: { deps: { external: [/\/dist\/(src|hil|targets|bench|validation)\//] } },
+};
+
+// These need Debian packages (see .ci/run), or run for long.
+const SLOW = ['test/**/*.debian.test.ts', 'test/**/*.endurance.test.ts'];
 
 export default defineConfig({
   test: {
@@ -12,11 +21,10 @@ export default defineConfig({
           name: 'unit',
           isolate: false,
           include: ['test/**/*.test.ts'],
-          exclude: ['test/**/*.debian.test.ts'],
+          exclude: SLOW,
         },
       },
-      // These need Debian packages: see .ci/run.
-      { test: { ...shared, name: 'targets', include: ['test/**/*.debian.test.ts'] } },
+      { test: { ...shared, name: 'slow', include: SLOW } },
     ],
   },
 });
