@@ -39,8 +39,7 @@ export class Search {
     const surfaceMargin = tuning.SURFACE_MARGIN + tuning.ROOM_KEPT * max(port.surfaceRoom, 0);
     // A long charge, or a long and heavy discharge, leaves the anode uneven, which a lumped model cannot show.
     const mean_A = filter.now.history[History.slow_A];
-    const anodeMargin_V =
-      tuning.PLATING_MARGIN_V + max(max(-mean_A, 0.6 * mean_A - 0.3 * settings.oneC_A), 0) * port.uneven_ohm;
+    const anodeMargin_V = max(max(-mean_A, 0.6 * mean_A - 0.3 * settings.oneC_A), 0) * port.uneven_ohm;
     const anodeAdded_ohm =
       tuning.ANODE_SHARE * max(filter.kalman.mean[GROWTH] + side.growth - 0.1, 0) * port.resistance_ohm;
     const rung_A = settings.oneC_A / (RUNGS_TO_1C * RUNGS_TO_1C);

@@ -118,8 +118,9 @@ export class Side {
     this.bound = share < 1 ? 'temperature' : 'rating';
 
     const room_V = state[Heeded.reading_V] > 0 ? max(sign * (state[Heeded.reading_V] - this.trip_V), 0) : 1e9;
-    this.trickle_A = min(room_V, 1) * tuning.TRICKLE_C_V * this.filter.settings.oneC_A;
-    const flowing_S = max(sign * held[Held.current_A], 0) / (sign * (this.aim_V - this.trip_V));
+    const span_V = sign * (this.aim_V - this.trip_V);
+    this.trickle_A = clamp(room_V - span_V, 0, 1) * tuning.TRICKLE_C_V * this.filter.settings.oneC_A;
+    const flowing_S = max(sign * held[Held.current_A], 0) / span_V;
     const read_A = room_V * (flowing_S + 1 / (tuning.LEAST_RESISTANCE * port.resistance_ohm));
     if (read_A < ceiling_A) {
       ceiling_A = read_A;

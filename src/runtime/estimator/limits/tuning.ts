@@ -11,7 +11,7 @@ export const LONGEST_UNWATCHED_S = 120;
 /** Seconds: readings of one sample may be this far apart in time. */
 export const APART_S = 4;
 /** Seconds: a reading that was worse than the model's fades in this time. */
-export const MISS_MEMORY_S = 10;
+export const MISS_MEMORY_S = 25;
 /** Volts: the most of such a miss that is remembered. More than this was the model's own swing. */
 export const MOST_REMEMBERED_V = 0.3;
 /** Seconds: a cell's lead over the others is held for this long, as a balancer may hide it, and then fades as long. */
@@ -58,12 +58,11 @@ export const WEAR_SHARE = 0.5;
 /** A model that is looser than this may not know that salt runs out: its polarisation grows with each C above one. */
 export const SALTED_LOOSENESS = 0.1;
 /** Ratio: a current that is already flowing must be safe for this many delays, or a late charger would overshoot. */
-export const FLOWING_DELAYS = 2;
+export const FLOWING_DELAYS = 2.2;
 /** Share of a pulse, beyond the usual current, that is taken to go on for the delay. It keeps the limit continuous. */
 export const PULSE_SHARE = 0.05;
 /** Share of an aged cell's added resistance that is put at the anode, since nothing shows where it lies. */
 export const ANODE_SHARE = 0.5;
-export const PLATING_MARGIN_V = 0.001;
 export const SURFACE_MARGIN = 0.001;
 export const SALT_MARGIN = 0.02;
 /** Share of the particles' room that is kept back: a hard pulse drains them unevenly, which a lumped model misses. */
