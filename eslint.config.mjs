@@ -38,7 +38,7 @@ const LAYERS = {
   filter: '^\\.\\./(?!\\.\\./model/|kalman/|settings|tuning)',
   supervisor: '^\\.\\./(?!\\.\\./model/|kalman/|filter/|settings|status|tuning)',
   limits: '^\\.\\./(?!\\.\\./model/|kalman/|filter/|supervisor/|rating|status|tuning)',
-  owner: '^\\.\\./(?!\\.\\./model/|filter/|supervisor/|limits/|tuning)',
+  owner: '^\\.\\./(?!\\.\\./model/|filter/|supervisor/|limits/|status|tuning)',
 };
 
 function layerRule([layer, regex]) {

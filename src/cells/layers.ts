@@ -1,5 +1,5 @@
 import { InputError } from '../files/errors.js';
-import { innermost, LumpedModel, shellLayers, ZonedModel, type Estimator } from '../runtime/index.js';
+import { evaluatePresent, innermost, LumpedModel, shellLayers, ZonedModel, type Estimator } from '../runtime/index.js';
 import { shellModes } from './reduce/modes.js';
 import type { Side } from './schema.js';
 
@@ -13,12 +13,12 @@ export function layerStoichiometries(estimator: Estimator, side: Side, particle 
   const particles =
     model instanceof LumpedModel ? [model[side]] : model instanceof ZonedModel ? model[side].particles : [];
   if (!layers || !particles[particle]) throw new InputError("No such particle. Layers exist only with model: 'shell'.");
-  estimator.evaluatePresent();
+  evaluatePresent(estimator.filter, estimator.guard);
   // The filter's errors of the curve move the place where the model is read, but no lithium.
   estimator.model.port.soc = estimator.soc;
   estimator.model.port.shift = 0;
   estimator.model.evaluate();
   const { mean, bank } = particles[particle];
-  estimator.evaluatePresent();
+  evaluatePresent(estimator.filter, estimator.guard);
   return shellLayers(shellModes(layers).shapes, mean, bank.lags, []);
 }

@@ -51,7 +51,9 @@ const transportSchema = z.strictObject({
 });
 
 const deratingSchema = pointsSchema.refine(
-  ({ x, y }) => x.every((at_C, k) => celsius.safeParse(at_C).success && (k === 0 || at_C > x[k - 1])) && y.every((share) => share >= 0 && share <= 1),
+  ({ x, y }) =>
+    x.every((at_C, k) => celsius.safeParse(at_C).success && (k === 0 || at_C > x[k - 1])) &&
+    y.every((share) => share >= 0 && share <= 1),
   'x must be rising temperatures in Celsius, and y shares of the current rating from 0 to 1.',
 );
 

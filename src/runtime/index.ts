@@ -16,6 +16,7 @@ export type { CellFacts, EstimatorOptions, Ratings, Uncertainty } from './estima
 export { option } from './estimator/option.js';
 export { OPTION_NAMES, refuseUnknown } from './estimator/settings.js';
 export { restoreStates, saveStates } from './estimator/snapshot.js';
+export { evaluatePresent } from './estimator/supervisor/present.js';
 export { KNOTS } from './estimator/tuning.js';
 export { Flag, Status } from './estimator/status.js';
 export { ModeBank, type Modes } from './model/diffusion.js';

@@ -1,22 +1,19 @@
-import { abs, clamp, clear, square, ZERO_CELSIUS_K, zeros } from '../model/math.js';
+import { clamp, clear, square, ZERO_CELSIUS_K, zeros } from '../model/math.js';
 import type { Model } from '../model/model.js';
 import { Belief, Reported } from './filter/belief.js';
 import { Signal } from './filter/conditions.js';
 import { Filter, WIDEST_SIGMA } from './filter/filter.js';
-import { CHARGE, GROWTH, STATES, UNSEEN } from './filter/states.js';
+import { CHARGE, GROWTH, STATES } from './filter/states.js';
 import { describeHealth, type Health } from './health.js';
-import { Forecast } from './limits/forecast.js';
 import { Limits, USUAL_HORIZON_S, type PowerLimits } from './limits/limits.js';
 import { Lookout } from './limits/lookout.js';
-import { Margins } from './limits/margins.js';
 import { migrate, Old } from './migrate.js';
-import { Charger } from './owner/charger.js';
 import { Owner } from './owner/owner.js';
 import { Settings, type CellFacts, type EstimatorOptions } from './settings.js';
 import { restoreStates, saveStates, type Upgrade } from './snapshot.js';
 import { Flag } from './status.js';
-import { Guard, Held } from './supervisor/guard.js';
-import { LONGEST_INTERVAL_S } from './tuning.js';
+import { Guard } from './supervisor/guard.js';
+import { evaluatePresent } from './supervisor/present.js';
 import { Mode, Supervisor, Watch } from './supervisor/supervisor.js';
 
 /** State of charge, power and health of one cell. A value that is not known is NaN. */
@@ -53,7 +50,6 @@ export class Estimator {
   /** @internal */ readonly states: number[][];
   /** @internal */ readonly lookout: Lookout;
   /** @internal */ readonly limits: Limits;
-  /** @internal */ readonly charger: Charger;
   /** @internal */ readonly owner: Owner;
   /** The states of the filter and its supervisor, and those of the limits and the owner's figures. */
   private readonly ofFilter: number[][];
@@ -80,11 +76,7 @@ export class Estimator {
     const lookout = (this.lookout = new Lookout(filter, guard));
     const { discharge, charge } = lookout;
     this.limits = new Limits(filter, guard, belief, lookout);
-    const charger = (this.charger = new Charger(filter, guard, charge, supervisor.fullCharge));
-    const bestGuess = new Margins(0, filter, belief);
-    const emptying = new Forecast(discharge, bestGuess, filter, lookout);
-    const filling = new Forecast(charge, bestGuess, filter, lookout);
-    const owner = (this.owner = new Owner(filter, guard, charger, emptying, filling));
+    const owner = (this.owner = new Owner(filter, belief, supervisor, lookout));
     this.ofFilter = [
       kalman.mean,
       kalman.covariance,
@@ -101,7 +93,15 @@ export class Estimator {
       guard.state,
       guard.ripple.state,
     ];
-    this.ofAdvice = [guard.still.state, lookout.state, discharge.state, charge.state, charger.state, owner.state];
+    this.ofAdvice = [
+      guard.still.state,
+      lookout.state,
+      discharge.state,
+      charge.state,
+      owner.state,
+      owner.charger.state,
+      owner.dial.state,
+    ];
     this.states = this.ofFilter.concat(model.states, this.ofAdvice);
     this.forget();
     this.resume();
@@ -117,7 +117,7 @@ export class Estimator {
     now.signals[Signal.one] = now.growth = 1;
     now.summarise();
     kalman.mean[CHARGE] = 0.5;
-    this.evaluatePresent();
+    evaluatePresent(this.filter, this.guard);
     for (let i = 0; i < STATES.length; i++) filter.reset(i);
     filter.knots.widening = 1;
     filter.knots.widen();
@@ -181,55 +181,23 @@ export class Estimator {
     if (!this.ready) return;
     const before_V = filter.predicted_V;
     if (supervisor.isDue) {
-      this.evaluatePresent();
+      evaluatePresent(this.filter, this.guard);
       filter.expect();
     }
     lookout.moved_V = wasReady ? filter.predicted_V - before_V : 0;
     lookout.take(status);
   }
 
-  /** Brings the owner's figures up to date. The model looks ahead once for each of the filter's windows. @internal */
+  /** Brings the owner's figures up to date. A pack first says what its cells have left. @internal */
   advise(): void {
-    const { owner, charger, supervisor, guard } = this;
-    if (!this.ready) return;
-    const hasVoltage = !(this.status & (Flag.badVoltage | Flag.stuckVoltage));
-    charger.usable = owner.drawable / (owner.drawable + owner.room + 1e-12);
-    charger.isFull = hasVoltage && supervisor.state[Watch.mode] === Mode.full;
-    if (hasVoltage) charger.take();
-    // A reading of zero has no offset, but may hide a current.
-    const unseen_A = this.filter.kalman.mean[UNSEEN];
-    const hidden_A = abs(unseen_A) > this.filter.settings.offsetSigma_A ? unseen_A : 0;
-    owner.current_A = guard.held_A + (guard.held_A === 0 ? hidden_A : -this.offset_A);
-    owner.count();
-    if (supervisor.isDue || !owner.isStarted()) {
-      this.evaluatePresent();
-      owner.foreseeEmpty();
-      if (owner.isCharging()) {
-        this.evaluatePresent();
-        owner.foreseeTaper();
-      }
-    }
-    owner.show((this.status & Flag.gap) > 0 && guard.dt_s > LONGEST_INTERVAL_S);
+    if (this.ready) this.owner.take(this.status);
     this.publishAdvice();
   }
 
   /** @internal */
   solveLimits(): PowerLimits {
-    this.evaluatePresent();
+    evaluatePresent(this.filter, this.guard);
     return this.limits.solve(this.ready);
-  }
-
-  /** Leaves the model evaluated at the present state. @internal */
-  evaluatePresent(): void {
-    const { model } = this;
-    const { port } = model;
-    const held = this.guard.state;
-    port.dt_s = 0;
-    this.filter.place();
-    port.current_A = held[Held.current_A];
-    port.temperature_K = held[Held.temperature_C] + ZERO_CELSIUS_K;
-    model.project();
-    model.evaluate();
   }
 
   /** Derives the outputs from the state alone. @internal */
@@ -237,7 +205,7 @@ export class Estimator {
     const { filter } = this;
     // The model reads its tables at the published SoC.
     this.publish();
-    this.evaluatePresent();
+    evaluatePresent(this.filter, this.guard);
     filter.predicted_V = this.model.port.voltage_V + filter.added_V;
     this.status = this.supervisor.state[Watch.mode] === Mode.starting ? Flag.notReady : 0;
     this.publish();
@@ -246,14 +214,13 @@ export class Estimator {
 
   /** @internal */
   publishAdvice(): void {
-    const { owner, charger } = this;
+    const { owner } = this;
     const known = this.ready ? 1 : NaN;
     owner.publish();
-    charger.publish();
     this.shownSoc = known * owner.shownSoc;
     this.timeToEmpty_s = known * owner.timeToEmpty_s;
     this.timeToFull_s = known * owner.timeToFull_s;
-    this.chargeVoltage_V = known * charger.voltage_V;
+    this.chargeVoltage_V = known * owner.charger.voltage_V;
   }
 
   private publish(): void {

@@ -205,3 +205,14 @@ describe.each([
     }
   });
 });
+
+test('a cell that reads 16 mV stops the discharge, unless the pack voltage shows that it is alive', () => {
+  const track = inSeries(steady(M50, 1, 60), 4);
+  const limitWith = (change) => {
+    const fault = (sample) => ({ ...misread(sample, 1, 0.016), ...change(sample) });
+    return faulted(createPack(M50, { series: 4 }), track, fault).rows.at(-1).limits.discharge_A;
+  };
+  expect(limitWith(() => ({}))).toBeGreaterThan(10);
+  expect(limitWith(() => ({ voltage_V: NaN }))).toBe(0);
+  expect(limitWith(({ voltage_V }) => ({ voltage_V: 0.75 * voltage_V }))).toBe(0);
+});

@@ -65,6 +65,7 @@ export class Lookout {
       (state[Lost.isStuck] * max(this.guard.still.state[Still.drawn], 0) * this.capacity_As) / SLOW_S;
     const isCellUnwatched = state[Lost.cell_s] > LONGEST_UNWATCHED_S;
     this.charge.watched_A = isCellUnwatched ? 0 : this.isVoltageLost() ? returnable_A : Infinity;
+    this.discharge.isRead = this.charge.isRead = !this.isVoltageLost();
     this.discharge.watched_A = this.isAllLost() ? 0 : Infinity;
   }
 

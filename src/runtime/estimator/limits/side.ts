@@ -32,8 +32,8 @@ export class Side {
   /** The voltage at which the limit aims, and the reading that makes it zero. */
   readonly aim_V: number;
   private readonly trip_V: number;
-  /** Inputs from a pack's readings: the worst, and the greatest lead of any, with no current. */
-  worst_V = NaN;
+  /** Inputs from a pack's readings: the worst or zero, and the greatest lead of any, with no current. */
+  worst_V = 0;
   lead_V = 0;
   /** Inputs from its cells' filters: the greatest lead in volts and in SoC, that with its doubt, and added resistance. */
   expectedLead_V = 0;
@@ -44,6 +44,8 @@ export class Side {
   opposite_A = 0.5;
   /** Input of `assess`: the most that is safe with the sensors that are left. */
   watched_A = 0.5;
+  /** Input of `assess`: whether the last reading is recent. */
+  isRead = false;
   /** Outputs of `assess`: the rating at this temperature, what no model may refuse, the most that is allowed, and why. */
   rated_A = 0.5;
   trickle_A = 0.5;
@@ -119,7 +121,7 @@ export class Side {
 
     const room_V = state[Heeded.reading_V] > 0 ? max(sign * (state[Heeded.reading_V] - this.trip_V), 0) : 1e9;
     const span_V = sign * (this.aim_V - this.trip_V);
-    this.trickle_A = clamp(room_V - span_V, 0, 1) * tuning.TRICKLE_C_V * this.filter.settings.oneC_A;
+    this.trickle_A = clamp(room_V - span_V, 0, this.isRead ? 1 : 0) * tuning.TRICKLE_C_V * this.filter.settings.oneC_A;
     const flowing_S = max(sign * held[Held.current_A], 0) / span_V;
     const read_A = room_V * (flowing_S + 1 / (tuning.LEAST_RESISTANCE * port.resistance_ohm));
     if (read_A < ceiling_A) {

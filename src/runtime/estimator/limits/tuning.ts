@@ -2,8 +2,8 @@
 
 // Readings
 
-/** Volts: a cell can read anything between these. Outside them is a broken wire or a placeholder. */
-export const LEAST_READING_V = 0.5;
+/** Volts: a cell can read anything between these. Zero, and anything outside them, is a placeholder. */
+export const LEAST_READING_V = 0.001;
 export const MOST_READING_V = 6;
 /** Seconds: the longest for which a reading is set aside, and for which a battery may go unwatched. */
 export const LONGEST_ASIDE_S = 10;

@@ -9,6 +9,7 @@ import { USUAL_HORIZON_S, type PowerLimits } from '../limits/limits.js';
 import { refuseUnknown, type EstimatorOptions } from '../settings.js';
 import { restoreStates, saveStates, type Upgrade } from '../snapshot.js';
 import { Flag } from '../status.js';
+import { evaluatePresent } from '../supervisor/present.js';
 import { WINDOW_S, WINDOW_TRAVEL } from '../tuning.js';
 import { Deviation, Deviations } from './deviations.js';
 import { migrateCells, moveToMiddle, oldLength } from './migrate.js';
@@ -103,7 +104,7 @@ export class Pack {
     this.spread = new Spread(mean, this.deviations);
     this.cellSoc = this.spread.cellSoc;
     this.states = mean.states.concat([this.deviations.state, this.readings.state, this.spread.state, this.turns]);
-    mean.charger.series = spec.series;
+    mean.owner.charger.series = spec.series;
     this.identity = {
       id: mean.cell.id,
       layout: mean.cell.layout + '-' + spec.series + 's' + spec.parallel + 'p-' + spec.readings,
@@ -216,7 +217,7 @@ export class Pack {
     const isUsable = !(mean.status & (Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage));
     deviations.drop_V = readings.state[Sum.drop_V];
     deviations.elapsed_s = max(window_s, dt_s);
-    mean.evaluatePresent();
+    evaluatePresent(mean.filter, mean.guard);
     for (; turns[Turn.owed] >= 1; turns[Turn.owed]--) {
       const cell = turns[Turn.next] | 0;
       turns[Turn.next] = (cell + 1) % count;

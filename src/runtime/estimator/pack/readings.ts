@@ -20,6 +20,8 @@ export const enum Sum {
   count,
 }
 
+/** A lower reading is of a dead cell or a broken wire, and only the pack's voltage can tell which. */
+const LEAST_LIVE_V = 0.5;
 /** No cell pulls the typical voltage further than one this far from the middle would. */
 const AGREEING_V = 0.01;
 /** The middle one is sought among at least this many cells, evenly spread, and fewer than twice as many. */
@@ -62,17 +64,22 @@ export class CellReadings {
     const { guard, lookout } = mean;
     const { settings, port } = mean.filter;
     let missing = 0;
+    let hasDead = false;
     for (let cell = 0; cell < count; cell++) {
       used_V[cell] = 0;
       if (cells_V && isWithin(cells_V[cell], LEAST_READING_V, MOST_READING_V)) used_V[cell] = cells_V[cell];
-      else missing++;
+      if (used_V[cell] >= LEAST_LIVE_V) continue;
+      hasDead = hasDead || used_V[cell] > 0;
+      used_V[cell] = 0;
+      missing++;
     }
-    const hasPack = isBetween(guard.voltage_V, LEAST_READING_V, MOST_READING_V);
+    const hasPack = isBetween(guard.voltage_V, LEAST_LIVE_V, MOST_READING_V);
     const current_A = isBetween(guard.current_A, -settings.wildest_A, settings.wildest_A) ? guard.current_A : 0;
     const drop_V = current_A * port.resistance_ohm;
     this.dt_s = isBetween(guard.dt_s, 0, 1e10) ? guard.dt_s : 0;
     this.drop_V = areExtremes ? abs(drop_V) : drop_V;
     this.pack_V = guard.voltage_V * count;
+    lookout.discharge.worst_V = lookout.charge.worst_V = 0;
     lookout.isCellLost = missing > 0 && !hasPack;
     if (missing === count || (areExtremes && hasPack)) this.typical_V = hasPack ? guard.voltage_V : 0;
     else this.findTypical();
@@ -80,7 +87,8 @@ export class CellReadings {
     const aside = hasPack && !areExtremes && missing < count ? this.checkAgainstPack(missing) : 0;
     if (aside > 0 && missing + aside < count) this.findTypical();
     if (this.typical_V > 0) this.findLeads(missing);
-    guard.voltage_V = this.typical_V;
+    if (hasDead && (areExtremes || !hasPack)) lookout.discharge.worst_V = LEAST_READING_V;
+    if (missing < count) guard.voltage_V = this.typical_V;
     return missing + aside > 0 ? Flag.badCell : 0;
   }
 
@@ -183,6 +191,6 @@ export class CellReadings {
     charge.worst_V = min(highest_V, MOST_READING_V);
     discharge.lead_V = -least_V;
     charge.lead_V = most_V;
-    this.mean.charger.meanLead_V = areExtremes ? 0 : total_V / count;
+    this.mean.owner.charger.meanLead_V = areExtremes ? 0 : total_V / count;
   }
 }
