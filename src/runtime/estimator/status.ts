@@ -38,7 +38,7 @@ export const Status = {
   mismatch: Flag.mismatch,
   /** Temperature, current or SoC is outside what a fitted cell was fitted on. */
   outsideFit: Flag.outsideFit,
-  /** One or more cell voltages of a pack were not used. */
+  /** One or more cell voltages of a pack were missing, or jumped while the pack's did not. */
   badCell: Flag.badCell,
   /** Set by replay only: the log's reader corrected this row. */
   repaired: Flag.repaired,

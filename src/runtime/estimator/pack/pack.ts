@@ -57,7 +57,7 @@ export function perCell(options: EstimatorOptions = {}, parallel: number): Estim
 
 /** A series string: one full filter for the typical cell, and a small one for each cell's difference from it. */
 export class Pack {
-  /** As for one cell. `soc` is the mean cell's, and `model_V` the whole pack's. */
+  /** As for one cell. `soc` is the mean of the cells', and `model_V` the whole pack's. */
   ready = false;
   soc = NaN;
   socSigma = NaN;
