@@ -1,27 +1,29 @@
 import ts from 'typescript';
+import { aliasMath, aliasThis } from './scripts/aliases.mjs';
+import { lowerClasses } from './scripts/classes.mjs';
+import { foldConstants } from './scripts/constants.mjs';
 import { inlineFunctions } from './scripts/inline.mjs';
 
 const RUNTIME = 'dist/src/runtime/index.js';
 
 /** Lowers the syntax to ES5 but keeps the exports, so that `bundle` can drop what a device does not use. */
-function lowerToEs5() {
+function lowerSyntax(code) {
   const compilerOptions = { target: 'ES5', module: 'ES2015', ignoreDeprecations: '6.0' };
-  return {
-    name: 'es5',
-    renderChunk: (code) =>
-      ts
-        .transpileModule(code, { compilerOptions })
-        .outputText.replaceAll('/** @class */', '/*#__PURE__*/')
-        .replace('(this && this.__extends) ||', '/*#__PURE__*/'),
-  };
+  return ts.transpileModule(code, { compilerOptions }).outputText;
 }
 
-const inline = { name: 'inline', renderChunk: inlineFunctions };
+const plugins = (...passes) => passes.map((pass) => ({ name: pass.name, renderChunk: (code) => pass(code) }));
 
-const es5 = (name) => ({ file: `dist/targets/es5/${name}.mjs`, plugins: [inline, lowerToEs5()] });
+const es5 = (name, ...first) => ({
+  file: `dist/targets/es5/${name}.mjs`,
+  plugins: plugins(...first, inlineFunctions, lowerClasses, aliasThis, lowerSyntax),
+});
 
 export default [
-  { input: RUNTIME, output: [{ file: RUNTIME, plugins: [inline] }, es5('runtime')] },
+  {
+    input: RUNTIME,
+    output: [{ file: RUNTIME, plugins: plugins(inlineFunctions) }, es5('runtime', foldConstants, aliasMath)],
+  },
   { input: 'dist/targets/agent/agent.js', output: es5('agent') },
   { input: 'dist/targets/ovms/plugin.js', output: es5('ovms') },
 ];

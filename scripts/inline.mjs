@@ -1,10 +1,8 @@
 // Expands calls to functions marked @inline. A call costs an interpreter more than the arithmetic inside it,
 // and makes V8 box the doubles that it passes. A marked function is constants followed by one return.
-import { parse } from 'acorn';
 import { ancestor, simple } from 'acorn-walk';
 import MagicString from 'magic-string';
-
-const parseModule = (code, onComment) => parse(code, { ecmaVersion: 2022, sourceType: 'module', onComment });
+import { parseModule } from './syntax.mjs';
 
 function markedFunctions(code) {
   const comments = [];
@@ -38,6 +36,8 @@ function expand(code, call, definition, newTemporary) {
     const argument = call.arguments[i];
     const source = code.slice(argument.start, argument.end);
     if (argument.type === 'Identifier' || argument.type === 'Literal') names.set(parameter.name, source);
+    else if (argument.operator === '-' && argument.argument?.type === 'Literal')
+      names.set(parameter.name, `(${source})`);
     else bind(parameter.name, `(${source})`);
   });
   const statements = definition.body.body;

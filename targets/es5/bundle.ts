@@ -8,6 +8,7 @@ import type { ModelSpec } from '../../src/runtime/index.js';
 import { bundleFacts } from './facts.js';
 import { keepOperandOrder } from './operand-order.js';
 import { ENGINE_NAMES, PUBLIC_NAMES } from './public-names.js';
+import { shortNames } from './short-names.js';
 
 const RUNTIME = packagePath('dist/targets/es5/runtime.mjs');
 
@@ -80,12 +81,14 @@ export async function bundleEs5(battery: RatedBattery, wrapper?: Wrapper): Promi
   };
   const build = await rollup({ input: 'entry', plugins: [source] });
   const { output } = await build.generate({ format: 'iife', name: 'shellgauge' });
+  const reserved = [...PUBLIC_NAMES, ...ENGINE_NAMES, ...(wrapper?.names ?? [])];
   const { code } = await minify(output[0].code, {
     ecma: 5,
     // Inlining a function used once would wrap it in a closure, which an interpreter allocates at every call.
     // Duktape needs an extra instruction for each assignment that is folded into a larger expression.
     compress: { passes: 3, pure_getters: true, reduce_funcs: false, inline: 1, sequences: false, collapse_vars: false },
-    mangle: { properties: { reserved: [...PUBLIC_NAMES, ...ENGINE_NAMES, ...(wrapper?.names ?? [])], builtins: true } },
+    mangle: { properties: { reserved, builtins: true } },
+    nameCache: shortNames(output[0].code, reserved),
     format: { preamble: `/* Shellgauge ${VERSION}, MIT licence */` },
   });
   return `${keepOperandOrder(code!)}\n`;

@@ -1,0 +1,40 @@
+// Gives `this` and the functions of `Math` names that can be shortened, and that an interpreter reaches in fewer steps.
+import { ancestor, simple } from 'acorn-walk';
+import MagicString from 'magic-string';
+import { parseModule } from './syntax.mjs';
+
+/** With fewer, the declaration is longer than what it saves. */
+const FEWEST_USES = 3;
+
+export function aliasThis(code) {
+  const usesByFunction = new Map();
+  ancestor(parseModule(code), {
+    ThisExpression(use, ancestors) {
+      const { body } = ancestors.findLast(
+        ({ type }) => type === 'FunctionExpression' || type === 'FunctionDeclaration',
+      );
+      if (use.start > body.start) usesByFunction.set(body, [...(usesByFunction.get(body) ?? []), use]);
+    },
+  });
+  const text = new MagicString(code);
+  for (const [body, uses] of usesByFunction) {
+    if (uses.length < FEWEST_USES) continue;
+    text.appendLeft(body.start + 1, ' var $this = this;');
+    for (const { start, end } of uses) text.overwrite(start, end, '$this');
+  }
+  return text.toString();
+}
+
+export function aliasMath(code) {
+  const text = new MagicString(code);
+  const names = new Set();
+  simple(parseModule(code), {
+    CallExpression({ callee }) {
+      if (callee.object?.name !== 'Math' || callee.computed) return;
+      names.add(callee.property.name);
+      text.overwrite(callee.start, callee.end, `$${callee.property.name}`);
+    },
+  });
+  for (const name of names) text.prepend(`var $${name} = Math.${name};\n`);
+  return text.toString();
+}
