@@ -39,3 +39,17 @@
 #undef DUK_USE_DATE_TZO_GMTIME_R
 #define DUK_USE_DATE_GET_NOW(context) 0.0
 #define DUK_USE_DATE_GET_LOCAL_TZOFFSET(time) 0
+
+/* Each read of a property moves one value on the engine's stack, which the small C library does byte by byte. */
+static inline void move_memory(void *to, const void *from, size_t size) {
+  typedef uint32_t __attribute__((may_alias)) word;
+  if (size == 2 * sizeof(word) && ((uintptr_t)to | (uintptr_t)from) % sizeof(word) == 0) {
+    word low = ((const word *)from)[0], high = ((const word *)from)[1];
+    ((word *)to)[0] = low;
+    ((word *)to)[1] = high;
+  } else if (size > 0) {
+    memmove(to, from, size);
+  }
+}
+#undef DUK_MEMMOVE
+#define DUK_MEMMOVE move_memory
