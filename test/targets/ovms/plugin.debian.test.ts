@@ -8,30 +8,36 @@ import { buildHost } from '../../../dist/targets/duktape/host.js';
 import { workspace } from '../../support/cli.js';
 import { NO_ESTIMATE } from '../mqtt/samples.js';
 import { activityAt, PARALLEL, sampleMetrics, SERIES, simulateDay, START_SOC } from './day.js';
+import { buildModuleHost } from './module-host.js';
 
 const work = workspace();
-const HEAP_B = 512 * 1024;
+/** Just above what is measured. The module's default of 512 KB is too small, as docs/ovms.md says. */
+const HEAP_B = 576 * 1024;
 const STATE_PATH = '/store/usr/shellgauge.state';
 const STREAM = 'stream usr.shellgauge.update';
 const plugins = {};
-let host;
+let host, moduleHost;
 
 beforeAll(async () => {
-  host = await buildHost();
+  [host, moduleHost] = await Promise.all([buildHost(), buildModuleHost()]);
   for (const readings of ['pack', 'extremes', 'cells']) {
     const pack = ['--series', `${SERIES}`, '--parallel', `${PARALLEL}`, '--readings', readings];
     work.run(['bundle', '--cell', 'lg-m50', ...pack, '--target', 'ovms', '--out', 'plugin.js']);
     plugins[readings] = readFileSync(work.path('plugin.js'), 'utf8');
   }
-});
+}, 900_000);
 
 /** Boots the stand-in with a plugin. Gives a function that lists what the plugin did, by kind. */
-function boot(plugin, steps, setup = {}) {
-  const script = `var setup = ${JSON.stringify({ config: {}, files: {}, ...setup })};
-    function loadPlugin(exports) {\n${plugin}\n}`;
-  const scripts = [work.write('setup.js', script), packagePath('test/targets/ovms/stand-in.js')];
+function boot(plugin, steps, setup = {}, command = (scripts) => [host, ...scripts]) {
+  // As `require` does, it holds the text while it compiles a wrapped copy and runs that.
+  const script = `var setup = ${JSON.stringify({ config: {}, files: {}, ...setup })}, text = ${JSON.stringify(plugin)};
+    function loadPlugin(exports) {
+      (0, eval)('(function (exports) {' + text + '\\n})')(exports);
+      text = undefined;
+    }`;
+  const [program, ...args] = command([work.write('setup.js', script), packagePath('test/targets/ovms/stand-in.js')]);
   const input = steps.map((step) => `${JSON.stringify(step)}\n`).join('');
-  const run = spawnSync(host, ['--cap', `${HEAP_B}`, ...scripts], { input, encoding: 'utf8', maxBuffer: 2 ** 28 });
+  const run = spawnSync(program, args, { input, encoding: 'utf8', maxBuffer: 2 ** 28 });
   if (run.status !== 0) throw new Error(`${run.stdout.slice(-300)}${run.stderr}`);
   const records = run.stdout
     .trimEnd()
@@ -88,6 +94,28 @@ describe('a day of ticks, some dropped', () => {
     expect(stale[0].time_s - 10 * 3600).toBeLessThan(20);
     expect(did('event').map(({ time_s }) => time_s)).toEqual(did(STREAM).map(({ time_s }) => time_s));
     expect(did('print')).toEqual([]);
+  });
+});
+
+describe("on a 32-bit processor, with the heap counted in the module's blocks", () => {
+  const cappedAt = (cap_B) => (scripts) => moduleHost(['--cap', `${cap_B}`, ...scripts]);
+
+  test.for(['pack', 'extremes', 'cells'])(
+    'it loads, saves and restores %s in 576 KB',
+    async (readings, { annotate }) => {
+      const metrics = { ...sampleMetrics(0, 3.8), 'v.b.c.voltage': Array(SERIES).fill(3.8) };
+      const steps = asking(ticks(0, 30, metrics), { call: 'save', weigh: true });
+      const [{ value: saved }] = boot(plugins[readings], steps, {}, cappedAt(HEAP_B))('save');
+      const did = boot(plugins[readings], steps, { files: { [saved.path]: saved.data } }, cappedAt(HEAP_B));
+      await annotate(`heap ${did('heap')[0].value} bytes, snapshot ${saved.data.length}`);
+      expect(did('print')).toEqual([]);
+      expect(did('result')).toMatchObject([{ value: true }]);
+      expect(did(STREAM).at(-1).value.state).toBe('ok');
+    },
+  );
+
+  test('a heap that is too small is caught', () => {
+    expect(() => boot(plugins.cells, ticks(0, 3), {}, cappedAt(0.75 * HEAP_B))).toThrow(/alloc failed|DoubleError/);
   });
 });
 
