@@ -19,8 +19,8 @@ export interface DeviceOptions {
   baud: number;
 }
 
-/** OVMS gives all its scripts this much between them. */
-const DUKTAPE_CAP_B = 512 * 1024;
+/** What docs/ovms.md asks an OVMS module to give its scripts. */
+const DUKTAPE_CAP_B = 768 * 1024;
 
 /** MuJS hands over a long line in pieces, whose size depends on its release. Only a checksum marks the last. */
 const MUJS_READ_LINE = `(function () {
