@@ -78,7 +78,7 @@ function vehicleSource(): Source {
   };
 }
 
-export function wrap(bundle: Bundle) {
+function start(bundle: Bundle) {
   const gauge = createGauge(bundle);
   const cellCount = ((gauge as Pack).cellSoc || []).length;
   const stale_s = setting('stale') || 10;
@@ -146,4 +146,9 @@ export function wrap(bundle: Bundle) {
   const show = (): void => print(JSON.stringify(report()) + '\n');
   OvmsCommand.Register?.(show, 'usr', 'shellgauge', 'Battery estimates', '', 0, 0);
   return { report, save };
+}
+
+/** The loader starts the plugin once the code that built the bundle has been freed. */
+export function wrap(bundle: Bundle): () => ReturnType<typeof start> {
+  return () => start(bundle);
 }

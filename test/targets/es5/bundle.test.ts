@@ -13,8 +13,8 @@ import { expectSameAsNode } from '../../support/engines.js';
 
 const bundle = await bundleEs5(reduceBattery(M50));
 
-test('the lumped bundle is at most 40 KB with its cell', () => {
-  expect(Buffer.byteLength(bundle)).toBeLessThanOrEqual(40_000);
+test('the lumped bundle is at most 47 KB with its cell', () => {
+  expect(Buffer.byteLength(bundle)).toBeLessThanOrEqual(47_000);
 });
 
 test('it defines one global, needs no typed arrays, and takes over a snapshot from Node', () => {

@@ -11,8 +11,7 @@ import { activityAt, PARALLEL, sampleMetrics, SERIES, simulateDay, START_SOC } f
 import { buildModuleHost } from './module-host.js';
 
 const work = workspace();
-/** Just above what is measured. The module's default of 512 KB is too small, as docs/ovms.md says. */
-const HEAP_B = 576 * 1024;
+const HEAP_B = 512 * 1024;
 const STATE_PATH = '/store/usr/shellgauge.state';
 const STREAM = 'stream usr.shellgauge.update';
 const plugins = {};
@@ -101,7 +100,7 @@ describe("on a 32-bit processor, with the heap counted in the module's blocks", 
   const cappedAt = (cap_B) => (scripts) => moduleHost(['--cap', `${cap_B}`, ...scripts]);
 
   test.for(['pack', 'extremes', 'cells'])(
-    'it loads, saves and restores %s in 576 KB',
+    'it loads, saves and restores %s in 512 KB',
     async (readings, { annotate }) => {
       const metrics = { ...sampleMetrics(0, 3.8), 'v.b.c.voltage': Array(SERIES).fill(3.8) };
       const steps = asking(ticks(0, 30, metrics), { call: 'save', weigh: true });
@@ -120,7 +119,8 @@ describe("on a 32-bit processor, with the heap counted in the module's blocks", 
 });
 
 test('is ES5, and its command reports no estimate before there are metrics', () => {
-  parse(plugins.cells, { ecmaVersion: 5 });
+  const [{ declarations }] = parse(plugins.cells, { ecmaVersion: 5 }).body;
+  parse(declarations[0].init.value, { ecmaVersion: 5 });
   const did = boot(plugins.cells, asking(ticks(0, 3, {}), { command: 'usr shellgauge' }));
   expect(JSON.parse(did('print')[0].value)).toMatchObject({ state: 'waiting', ...NO_ESTIMATE });
 });
@@ -170,5 +170,5 @@ test('takes its settings, and names one that is no number', () => {
   const report = lastReport(plugins.pack, ticks(0, 5), { config });
   expect(report).toMatchObject({ state: 'ok', discharge_limit_A: 60, charge_limit_A: 0 });
   const mistyped = { config: { 'usr shellgauge.horizon': '10 s' } };
-  expect(() => boot(plugins.pack, [], mistyped)).toThrow(/"10 s" is no number.*config set usr shellgauge.horizon/);
+  expect(() => boot(plugins.pack, ticks(0, 1), mistyped)).toThrow(/"10 s" is no number.*config set usr shellgauge.horizon/);
 });

@@ -33,7 +33,7 @@
   };
   global.PubSub = {
     subscribe: function (topic, handler) {
-      handlers[topic] = handler;
+      handlers[topic] = (handlers[topic] || []).concat(handler);
     },
   };
   global.OvmsMetrics = {
@@ -79,7 +79,8 @@
     var step = JSON.parse(line);
     now_s = step.time_s;
     for (var name in step.metrics) metrics[name] = { value: step.metrics[name], set_s: now_s };
-    if (handlers[step.event]) handlers[step.event](step.event);
+    var subscribed = handlers[step.event] || [];
+    for (var i = 0; i < subscribed.length; i++) subscribed[i](step.event);
     if (step.command) commands[step.command](step.command, []);
     if (step.call) record('result', plugin[step.call]());
     if (step.weigh) record('heap', heapBytes());
