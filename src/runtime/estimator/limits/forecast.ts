@@ -60,8 +60,11 @@ export class Forecast {
     margins.ofPlace(isLost);
     this.shift = side.shift + margins.caution * (side.cautiousShift - side.shift) + margins.shift;
     // A current that is not read may be hiding this much of the voltage.
-    const hidden_A = lookout.guard.state[Held.blind_s] > 0 ? margins.caution * START_C * filter.settings.oneC_A : 0;
-    const lead_V = (this.lead_V = state[Heeded.miss_V] + state[Heeded.lead_V] + hidden_A * port.resistance_ohm);
+    const hidden_A = lookout.guard.state[Held.blind_s] > 0 ? START_C * filter.settings.oneC_A : 0;
+    // The limits remember the worst reading. A best guess does not, or one bad sample would move what is shown.
+    const worst_V = state[Heeded.miss_V] + state[Heeded.lead_V] + hidden_A * port.resistance_ohm;
+    const likely_V = side.freshMiss_V + min(state[Heeded.lead_V], side.expectedLead_V);
+    const lead_V = (this.lead_V = margins.caution > 0 ? worst_V : likely_V);
     // Doubt alone takes the model no more than halfway to the limit, from where it would be with no opposing current.
     const opposed_V = (this.present_A - sign * port.current_A) * port.resistance_ohm;
     this.mostLead_V = lead_V + clamp((sign * (model_V - side.aim_V) - opposed_V - lead_V) / 2, 0, margins.tolerance_V);

@@ -23,7 +23,7 @@ export class Lookout {
   readonly state = zeros(Lost.count);
   readonly discharge: Side;
   readonly charge: Side;
-  /** Input from a pack: a cell's reading is missing, and the pack's voltage cannot stand in. */
+  /** Input from a pack: a cell's reading is frozen, or is missing with no pack voltage to stand in. */
   isCellLost = false;
   /** Input of `take`: how far the filter's update of this sample moved its prediction. */
   moved_V = 0.5;
@@ -81,6 +81,7 @@ export class Lookout {
     const reading_V = side.worst_V > 0 ? side.worst_V : this.guard.voltage_V;
     if (isBetween(reading_V, LEAST_READING_V, MOST_READING_V)) side.state[Heeded.reading_V] = reading_V;
     side.state[Heeded.miss_V] += side.sign * this.moved_V;
+    side.freshMiss_V = side.state[Heeded.miss_V];
     if (isUsable) side.heed();
     side.recover();
   }

@@ -7,6 +7,8 @@ import { BIAS, DETAIL, ERROR, FIRST_BRANCH, GROWTH, HYSTERESIS, LOCAL_GROWTH, QU
 import { entry, packed } from '../kalman/kalman.js';
 import * as tuning from './tuning.js';
 
+const BAND_DEVIATIONS = 2;
+
 export class Margins {
   /** Outputs of `ofPlace`: how much worse the place may be, and how far the model there may be from a reading. */
   shift = 0.5;
@@ -42,8 +44,8 @@ export class Margins {
     knots.assess();
     const socVariance = square(this.belief.state[Reported.socSigma]);
     const sigma = Math.sqrt(socVariance + knots.variance + max(P[packed(DETAIL, DETAIL)], 0));
-    const deviations = isUnchecked ? tuning.MOST_PLACE_CAUTION : tuning.PLACE_CAUTION + tuning.PLATEAU_CAUTION * sigma;
-    this.shift = this.caution * min(deviations, tuning.MOST_PLACE_CAUTION) * sigma;
+    const deviations = min(tuning.PLACE_CAUTION + tuning.PLATEAU_CAUTION * sigma, tuning.MOST_PLACE_CAUTION);
+    this.shift = this.caution * (isUnchecked ? BAND_DEVIATIONS * Math.sqrt(socVariance) : deviations * sigma);
     const variance_V2 =
       square(settings.voltageSigma_V) +
       P[packed(BIAS, BIAS)] +

@@ -42,6 +42,8 @@ export class Side {
   growth = 0;
   /** Input of `heed`: the greatest current of late in the other direction. */
   opposite_A = 0.5;
+  /** Output of `heed`: how much worse this one sample is than the model. */
+  freshMiss_V = 0.5;
   /** Input of `assess`: the most that is safe with the sensors that are left. */
   watched_A = 0.5;
   /** Input of `assess`: whether the last reading is recent. */
@@ -78,7 +80,7 @@ export class Side {
     const apart_ohm = SKEW * filter.port.resistance_ohm * filter.now.growth;
     const recent_A = max(state[Heeded.recent_A], 0);
     const seen_V = sign * (filter.predicted_V - guard.voltage_V);
-    const miss_V = seen_V - clamp(seen_V, 0, apart_ohm * (recent_A - sign * guard.current_A));
+    const miss_V = (this.freshMiss_V = seen_V - clamp(seen_V, 0, apart_ohm * (recent_A - sign * guard.current_A)));
     const faded_V = ((miss_V - state[Heeded.miss_V]) * dt_s) / (dt_s + tuning.MISS_MEMORY_S);
     state[Heeded.miss_V] = clamp(state[Heeded.miss_V] + faded_V, miss_V, miss_V + tuning.MOST_REMEMBERED_V);
 

@@ -60,7 +60,7 @@ export class LimitSolver {
     const interval_s = min(this.guard.state[Held.interval_s], LONGEST_INTERVAL_S);
     const flowing_A = max(forecast.side.sign * now.history[History.quick_A], 0);
     const flowing = clamp(flowing_A / settings.quiet_A, 0, 1);
-    forecast.horizon_s = max(settings.delay_s, interval_s) * (1 + flowing * (FLOWING_DELAYS - 1)) + interval_s;
+    forecast.horizon_s = settings.delay_s * (1 + flowing * (FLOWING_DELAYS - 1)) + interval_s;
     const usual_A = max(flowing_A, forecast.side.rating.usual_A);
     const tested_A = (late.current_A = min(prompt.current_A, usual_A + PULSE_SHARE * (prompt.current_A - usual_A)));
     forecast.isLate = true;

@@ -27,7 +27,9 @@ const ABSORPTION_S = 1800;
 const REBULK_SOC = 0.95;
 /** A cell of LFP that leads by this much is on its knee alone. */
 const ALONE_V = 0.1;
+/** A lowered voltage recovers at this rate, or in about this time if that is quicker. */
 const RECOVERY_V_S = 5e-4;
+const RECOVERY_S = 180;
 
 export class Charger {
   readonly state = zeros(Charging.count);
@@ -80,10 +82,13 @@ export class Charger {
     // alone, it also takes what the others give back as the current tapers.
     const most_V = settings.charge.voltage_V;
     const room_V = (isLfp ? (this.absorption_V + most_V) / 2 : most_V) - highest_V;
-    const staying = isLfp ? (clamp(side.state[Heeded.lead_V] / ALONE_V, 0, 1) * (series - 1)) / series : 0;
+    const onKnee_V = min(side.state[Heeded.lead_V], highest_V - LFP_FLOAT_V);
+    const staying = isLfp ? (clamp(onKnee_V / ALONE_V, 0, 1) * (series - 1)) / series : 0;
     const safe_V = voltage_V + this.meanLead_V + room_V - staying * (max(room_V, 0) + drop_V);
     const lowered_V = this.absorption_V - max(safe_V, settings.discharge.voltage_V);
-    state[Charging.lowered_V] = max(max(lowered_V, state[Charging.lowered_V] - RECOVERY_V_S * dt_s), 0);
+    const spare_V = state[Charging.lowered_V] - lowered_V;
+    const regained_V = max(RECOVERY_V_S, spare_V / RECOVERY_S) * dt_s;
+    state[Charging.lowered_V] = max(lowered_V + max(spare_V - regained_V, 0), 0);
   }
 
   publish(): void {

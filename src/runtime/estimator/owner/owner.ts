@@ -86,7 +86,7 @@ export class Owner {
 
     const left = state[Usage.toCutOff];
     const whole = max(this.drawable + this.room, LEAST_CAPACITY);
-    const usable = max(left + this.room, LEAST_CAPACITY);
+    const usable = max(left + max(this.room, this.belief.state[Reported.socSigma] * whole), LEAST_CAPACITY);
     dial.target = state[Usage.fullReserve] > 0 && left > 0 ? 1 : left / usable;
     dial.gearing = whole / usable;
     dial.dt_s = guard.dt_s;

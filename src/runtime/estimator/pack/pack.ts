@@ -103,7 +103,9 @@ export class Pack {
     this.group = model.spec && model.spec.isRated ? model : {};
     this.spread = new Spread(mean, this.deviations);
     this.cellSoc = this.spread.cellSoc;
-    this.states = mean.states.concat([this.deviations.state, this.readings.state, this.spread.state, this.turns]);
+    const { frozen } = this.readings;
+    const ofReadings = [this.readings.state, frozen.state, frozen.still_V];
+    this.states = mean.states.concat([this.deviations.state], ofReadings, [this.spread.state, this.turns]);
     mean.owner.charger.series = spec.series;
     this.identity = {
       id: mean.cell.id,
@@ -199,6 +201,7 @@ export class Pack {
     if (hasCells && mean.ready) this.takeTurns();
     this.spread.place();
     mean.advise();
+    if (hasCells && mean.owner.charger.isFull) this.spread.takeFullCell();
     this.publish();
     return (this.status = mean.status | ofCells);
   }

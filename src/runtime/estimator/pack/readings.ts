@@ -4,8 +4,10 @@ import type { Estimator } from '../estimator.js';
 import { Heeded } from '../limits/side.js';
 import { LEAST_READING_V, LONGEST_ASIDE_S, MOST_READING_V } from '../limits/tuning.js';
 import { Flag } from '../status.js';
-import { SKEW } from '../tuning.js';
+import { Held } from '../supervisor/guard.js';
+import { SKEW, STEEP_V } from '../tuning.js';
 import { Deviation, type Deviations } from './deviations.js';
+import { FrozenReadings } from './frozen.js';
 import { selectMedian } from './median.js';
 
 export const enum Sum {
@@ -22,12 +24,12 @@ export const enum Sum {
 
 /** A lower reading is of a dead cell or a broken wire, and only the pack's voltage can tell which. */
 const LEAST_LIVE_V = 0.5;
+/** A reading that moves this far from the others in one sample has jumped. */
+const JUMP_V = 0.05;
 /** No cell pulls the typical voltage further than one this far from the middle would. */
 const AGREEING_V = 0.01;
 /** The middle one is sought among at least this many cells, evenly spread, and fewer than twice as many. */
 const POLLED_CELLS = 15;
-/** A reading that moves this far from the others in one sample has jumped. */
-const JUMP_V = 0.05;
 /** The pack's voltage is evidence beyond this many deviations of the gap. Until that is seen, it is this share out. */
 const GAP_DEVIATIONS = 4;
 const UNSEEN_GAP = 0.01;
@@ -39,6 +41,7 @@ export class CellReadings {
   readonly state = zeros(Sum.count);
   /** Each cell's voltage in this sample, or zero if it is missing or set aside. */
   readonly used_V: number[];
+  readonly frozen: FrozenReadings;
   private readonly sorted_V: number[];
   /** The sample: its interval, the pack's voltage, and the typical cell's voltage and prompt drop. */
   private dt_s = 0.5;
@@ -54,12 +57,13 @@ export class CellReadings {
     private readonly deviations: Deviations,
   ) {
     this.used_V = zeros(deviations.count);
+    this.frozen = new FrozenReadings(this.used_V, deviations.areExtremes);
     this.sorted_V = zeros(min(deviations.count, 2 * POLLED_CELLS));
   }
 
   /** Replaces the guard's voltage with the typical cell's. Returns the status bits of the cells. */
   take(cells_V: ArrayLike<number> | undefined): number {
-    const { used_V, mean } = this;
+    const { used_V, mean, frozen } = this;
     const { count, areExtremes } = this.deviations;
     const { guard, lookout } = mean;
     const { settings, port } = mean.filter;
@@ -73,23 +77,31 @@ export class CellReadings {
       used_V[cell] = 0;
       missing++;
     }
-    const hasPack = isBetween(guard.voltage_V, LEAST_LIVE_V, MOST_READING_V);
     const current_A = isBetween(guard.current_A, -settings.wildest_A, settings.wildest_A) ? guard.current_A : 0;
     const drop_V = current_A * port.resistance_ohm;
     this.dt_s = isBetween(guard.dt_s, 0, 1e10) ? guard.dt_s : 0;
     this.drop_V = areExtremes ? abs(drop_V) : drop_V;
     this.pack_V = guard.voltage_V * count;
-    lookout.discharge.worst_V = lookout.charge.worst_V = 0;
-    lookout.isCellLost = missing > 0 && !hasPack;
-    if (missing === count || (areExtremes && hasPack)) this.typical_V = hasPack ? guard.voltage_V : 0;
+    frozen.dt_s = this.dt_s;
+    frozen.flowed_s = abs(current_A) > settings.quiet_A ? min(this.dt_s, guard.state[Held.interval_s]) : 0;
+    frozen.pack_V = isBetween(guard.voltage_V, LEAST_LIVE_V, MOST_READING_V) ? guard.voltage_V : 0;
+    frozen.checkPack();
+    const hasPack = frozen.pack_V > 0;
+    const isPackTypical = missing === count || (areExtremes && hasPack);
+    if (isPackTypical) this.typical_V = frozen.pack_V;
     else this.findTypical();
+    frozen.typical_V = this.typical_V;
+    const isFrozen = frozen.thaw(guard.slope_V > STEEP_V);
+    if (isFrozen && !isPackTypical) this.findTypical();
+    lookout.discharge.worst_V = lookout.charge.worst_V = 0;
+    lookout.isCellLost = isFrozen || (missing > 0 && !hasPack);
     this.unexplained_V = 0;
     const aside = hasPack && !areExtremes && missing < count ? this.checkAgainstPack(missing) : 0;
     if (aside > 0 && missing + aside < count) this.findTypical();
     if (this.typical_V > 0) this.findLeads(missing);
     if (hasDead && (areExtremes || !hasPack)) lookout.discharge.worst_V = LEAST_READING_V;
     if (missing < count) guard.voltage_V = this.typical_V;
-    return missing + aside > 0 ? Flag.badCell : 0;
+    return missing + aside > 0 || isFrozen ? Flag.badCell : 0;
   }
 
   /** The mean of the readings, each held near their median. It does not depend on the cells' filters. */

@@ -1,11 +1,15 @@
 // What the cells' filters say of the pack as a whole.
-import { clamp, max, min, zeros } from '../../model/math.js';
+import { clamp, max, min, square, zeros } from '../../model/math.js';
 import type { Estimator } from '../estimator.js';
+import { CHARGE } from '../filter/states.js';
 import { Held } from '../supervisor/guard.js';
 import { Deviation, type Deviations } from './deviations.js';
 
 /** Deviations: the limits hold for a cell that is this much further from the typical one than it seems. */
 const CELL_CAUTION = 1;
+/** SoC: how far the typical cell usually is behind the first that is full, and the deviation of that. */
+const USUAL_LAG = 0.04;
+const USUAL_LAG_SIGMA = 0.07;
 
 export class Spread {
   /** The mean cell's SoC less the typical one's. */
@@ -61,6 +65,27 @@ export class Spread {
   recentre(): void {
     const { areExtremes, count } = this.deviations;
     this.state[0] = areExtremes ? 0 : this.totalShift / count;
+  }
+
+  /**
+   * The first cell is full. On a plateau the typical one cannot show how near it is, but few packs are far out of
+   * balance. So that is taken as a measurement, if it says more than the count. The cells that lead stay where they are.
+   */
+  takeFullCell(): void {
+    const { filter, belief } = this.mean;
+    const { kalman } = filter;
+    const { state } = this.deviations;
+    if (kalman.covariance[0] <= square(USUAL_LAG_SIGMA)) return;
+    const before = kalman.mean[CHARGE];
+    kalman.innovation = max(1 - USUAL_LAG - before, 0);
+    kalman.measurementNoise = square(USUAL_LAG_SIGMA);
+    kalman.observe(CHARGE);
+    filter.discard();
+    belief.form();
+    const moved = kalman.mean[CHARGE] - before;
+    for (let at = Deviation.soc; at < state.length; at += Deviation.count) state[at] -= clamp(state[at], 0, moved);
+    this.summarise();
+    this.recentre();
   }
 
   /** After each sample: puts the cells around the typical one, and tells the owner's figures what is left. */

@@ -146,6 +146,7 @@ export class Guard {
     if (!isBetween(voltage_V, settings.lowest_V, settings.highest_V)) return Flag.badVoltage;
     still.dt_s = this.dt_s;
     still.current_A = this.current_A;
+    still.held_A = this.held_A;
     still.change_A = this.change_A;
     still.reading_V = voltage_V;
     still.change_V = voltage_V - state[Held.voltage_V];

@@ -24,6 +24,7 @@ export class StillVoltage {
   /** Inputs. */
   dt_s = 0.5;
   current_A = 0.5;
+  held_A = 0.5;
   change_A = 0.5;
   reading_V = 0.5;
   change_V = 0.5;
@@ -44,7 +45,7 @@ export class StillVoltage {
       return false;
     }
     state[Still.elapsed_s] += this.dt_s;
-    state[Still.drawn] += (this.current_A * this.dt_s) / this.settings.capacity_As;
+    state[Still.drawn] += (this.held_A * this.dt_s) / this.settings.capacity_As;
     // The first change is from nothing to the first reading, and shows no resolution.
     const step_V = state[Still.resolution_V] < 2 * STUCK_V ? state[Still.resolution_V] : 0;
     if (abs(this.unanswered_V) <= STUCK_V + 2 * step_V) this.expectMove();
@@ -53,7 +54,8 @@ export class StillVoltage {
 
   private expectMove(): void {
     const { state, settings, current_A, change_A } = this;
-    const drawn = (current_A * this.dt_s) / settings.capacity_As;
+    // A small current may be the sensor's offset, which moves no voltage however long it lasts.
+    const drawn = abs(this.held_A) > settings.quiet_A ? (this.held_A * this.dt_s) / settings.capacity_As : 0;
     // A charger that holds the voltage still on purpose moves its current in small steps, and mostly down.
     const isSmallStep = abs(change_A) < -current_A / 4;
     const isTapering = isSmallStep && -current_A < (1 - TAPER) * state[Still.charge_A];
@@ -63,7 +65,7 @@ export class StillVoltage {
       this.unanswered_V = 0;
     } else if (current_A > 0) {
       this.unanswered_V += drawn * this.slope_V;
-    } else if (-current_A > settings.quiet_A && this.reading_V < settings.charge.voltage_V - STUCK_V) {
+    } else if (this.reading_V < settings.charge.voltage_V - STUCK_V) {
       // Even a plateau moves a reading by a few of its steps.
       const steps_V = 2 * min(state[Still.resolution_V], STUCK_V) + settings.voltageSigma_V;
       this.unanswered_V += drawn * clamp(max(this.slope_V, (FLATTEST_V * STUCK_V) / steps_V), 0, STEEPEST_V);
