@@ -91,6 +91,8 @@ export class InputFaults {
   private readonly voltage: Watch;
   private readonly frozen: Watch;
   private readonly pace: Watch;
+  /** While the gauge doubts a cell: the readings that have not changed since it began to, and NaN for the rest. */
+  private still_V: number[] = [];
 
   constructor(source: Source, patience_s: number) {
     this.current = new Watch(source, source.current, patience_s);
@@ -126,8 +128,25 @@ export class InputFaults {
       mostCells.raise(isList ? worstCellReads(cells_V, sum_V / usable) : 'is no list of ' + count + ' voltages');
     // One fault is enough to say.
     if (mostCells.text) anyCell.text = '';
-    if (usable > count / 2 && anyCell.begins(usable < count || (status & Flag.badCell) > 0, dt_s))
-      anyCell.raise(worstCellReads(cells_V!, sum_V / usable));
+    const isDoubted = usable === count && (status & Flag.badCell) > 0;
+    const stuck = this.findStill(isDoubted ? cells_V! : []);
+    if (usable <= count / 2 || !anyCell.begins(usable < count || isDoubted, dt_s)) return;
+    if (stuck < 0) anyCell.raise(worstCellReads(cells_V!, sum_V / usable));
+    else anyCell.raise('entry ' + (stuck + 1) + ' is stuck at ' + shown(cells_V![stuck]) + ' V');
+  }
+
+  /** The first cell that has read the same in each of these lists since an empty one, or -1. */
+  private findStill(cells_V: number[]): number {
+    if (this.still_V.length !== cells_V.length) {
+      this.still_V = cells_V.slice();
+      return -1;
+    }
+    let first = -1;
+    for (let cell = cells_V.length - 1; cell >= 0; cell--) {
+      if (this.still_V[cell] === cells_V[cell]) first = cell;
+      else this.still_V[cell] = NaN;
+    }
+    return first;
   }
 
   /** `dt_s` is the step of the samples' own stamps, and `waited_s` that of the host's clock. */

@@ -34,6 +34,20 @@ export const PUBLIC_NAMES = [
 /** What the bundled code uses of the engine. */
 export const ENGINE_NAMES = [
   ...['prototype', 'constructor', '__proto__', 'setPrototypeOf', 'create', 'hasOwnProperty', 'call', 'apply'],
-  ...['length', 'push', 'concat', 'filter', 'sort', 'slice', 'join', 'indexOf', 'split', 'trim', 'charAt', 'charCodeAt', 'message'],
+  ...[
+    'length',
+    'push',
+    'concat',
+    'filter',
+    'sort',
+    'slice',
+    'join',
+    'indexOf',
+    'split',
+    'trim',
+    'charAt',
+    'charCodeAt',
+    'message',
+  ],
   ...['abs', 'ceil', 'floor', 'round', 'exp', 'log', 'sqrt', 'min', 'max', 'toPrecision'],
 ];

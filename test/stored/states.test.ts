@@ -127,7 +127,11 @@ test("the OVMS plugin's state opens whole", async () => {
   const pack = Object.entries(ovms.options).flatMap(([key, value]) => [`--${key}`, `${value}`]);
   work.run(['bundle', '--cell', ovms.cell, ...pack, '--target', 'ovms', '--out', 'plugin.js']);
   const files = { '/store/usr/shellgauge.state': text(stored('ovms-v1.state')) };
-  const records = runPlugin(text(work.path('plugin.js')), [{ time_s: 0 }, { time_s: 1, call: 'save' }], files);
+  const steps = [
+    { time_s: 0, event: 'ticker.1' },
+    { time_s: 1, call: 'save' },
+  ];
+  const records = runPlugin(text(work.path('plugin.js')), steps, files);
   expect(records.map(({ kind }) => kind)).toEqual(['save', 'result']);
   expectWhole(await restored(ovms, records[0].value.data), ovms.reported);
 });

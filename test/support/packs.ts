@@ -112,8 +112,7 @@ export function firstBreach(rows, rule) {
 export const movesSmoothly = (capacity_Ah) => (row, before) => {
   const { current_A, dt_s } = row.sample;
   const fall = before.shownSoc - row.shownSoc;
-  const most = (5 * Math.abs(current_A) * dt_s) / (3600 * capacity_Ah) + Math.min(0.001 * dt_s, 0.01 * Math.max(dt_s / 30, 1));
-  return (
-    row.shownSoc >= 0 && row.shownSoc <= 1 && fall * current_A >= 0 && Math.abs(fall) <= most + 1e-12
-  );
+  const most =
+    (5 * Math.abs(current_A) * dt_s) / (3600 * capacity_Ah) + Math.min(0.001 * dt_s, 0.01 * Math.max(dt_s / 30, 1));
+  return row.shownSoc >= 0 && row.shownSoc <= 1 && fall * current_A >= 0 && Math.abs(fall) <= most + 1e-12;
 };

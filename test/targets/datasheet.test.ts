@@ -85,7 +85,11 @@ test('the OVMS plugin has it built in', async () => {
   const flags = ['--cell', 'lfp', '--capacity', '280', '--max-voltage', '3.6', '--series', `${SERIES}`];
   await work.call(['bundle', ...flags, '--target', 'ovms', '--out', 'plugin.js']);
   const metrics = { 'v.b.current': 0, 'v.b.voltage': SAMPLE.voltage_V, 'v.b.temp': 25, 'v.b.c.voltage': CELLS_V };
-  const steps = [{ time_s: 0 }, { time_s: 1, metrics, event: 'ticker.1', call: 'report' }, { time_s: 1, call: 'save' }];
+  const steps = [
+    { time_s: 0, event: 'ticker.1' },
+    { time_s: 1, metrics, event: 'ticker.1', call: 'report' },
+    { time_s: 1, call: 'save' },
+  ];
   const records = runPlugin(read('plugin.js'), steps);
   const first = (kind) => records.find((record) => record.kind === kind).value;
   await expectAsLibrary(first('result'), first('save').data);

@@ -13,7 +13,10 @@ test("OVMS, whose settings overrule the bundle's own ratings", async () => {
   const plugin = await ovmsPlugin({ ...BATTERY, ratings: { maxDischarge_A: 9, maxCharge_A: 1 } });
   const config = Object.fromEntries(TABLE.slice(1).map(([, value, , name]) => [`usr shellgauge.${name}`, `${value}`]));
   const metrics = { 'v.b.current': 2, 'v.b.voltage': 11.35, 'v.b.temp': 25, 'v.b.c.voltage': SAMPLE.cells_V };
-  const steps = [{ time_s: 0, event: 'ticker.1' }, { time_s: 1, metrics, event: 'ticker.1', call: 'report' }];
+  const steps = [
+    { time_s: 0, event: 'ticker.1' },
+    { time_s: 1, metrics, event: 'ticker.1', call: 'report' },
+  ];
   expect(runPlugin(plugin, steps, {}, config).find(({ kind }) => kind === 'result').value).toMatchObject(REPORT);
   expect(() => runPlugin(plugin, steps, {}, { 'usr shellgauge.float': '5' })).toThrow(
     /float_V must be a number from 2.5 to 4.2/,

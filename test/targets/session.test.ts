@@ -1,6 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { createEstimator, createPack, loadCell } from '../../dist/src/index.js';
 import { createSession } from '../../dist/targets/session.js';
+import { record, SeriesPlant } from '../support/packs.js';
 import { NO_ESTIMATE } from './mqtt/samples.js';
 
 const cell = await loadCell('lg-m50');
@@ -25,7 +26,7 @@ test('hides even a guess until a good sample, and goes stale when neither curren
   session.sample(0, 0, 0, 3.8, 25);
   for (let time_s = 1; time_s <= 6; time_s++) {
     expect(session.report(time_s - 1).discharge_limit_A).toBeGreaterThan(0);
-    session.sample(time_s, time_s, NaN, 0.016, 25);
+    session.sample(time_s, time_s, NaN, 65.535, 25);
   }
   expect(session.report(6)).toMatchObject({ state: 'stale', ...NO_ESTIMATE });
 });
@@ -60,4 +61,12 @@ test("claims nothing of single cells from the pack's voltage alone", () => {
   const session = createSession(createPack(cell, { series: 4, readings: 'pack' }), 10, 5, source);
   session.sample(0, 0, 0, 4 * 3.8, 25);
   expect(session.report(0)).toMatchObject({ soc_min: null, soc_max: null, usable_soc: expect.closeTo(0.55, 1) });
+});
+
+test('names the cell whose reading has frozen, though another is further from the rest', () => {
+  const plant = new SeriesPlant(cell, [{ soc: 0.6 }, { soc: 0.6 }, { soc: 0.3 }, { soc: 0.6 }]);
+  const session = createSession(createPack(cell, { series: 4 }), 10, 5, source);
+  for (const { time_s, current_A, voltage_V, cells_V } of record(plant, 2, [1200, -1.5]))
+    session.sample(time_s, time_s, current_A, voltage_V, 25, cells_V.with(1, Math.min(cells_V[1], 3.92)));
+  expect(session.report(1200).faults).toEqual([expect.stringContaining('entry 2 is stuck at 3.92 V')]);
 });

@@ -1,5 +1,6 @@
 // What an owner and an inverter read: the shown SoC, the charge voltage, and the times to empty and to full.
 import { describe, expect, test } from 'vitest';
+import { sum } from '../../../dist/src/cells/curve.js';
 import { createEstimator, createPack, loadCell } from '../../../dist/src/index.js';
 import { M50, steps } from '../../support/cells.js';
 import {
@@ -9,6 +10,7 @@ import {
   HOUSE,
   inSeries,
   LFP,
+  moved,
   movesSmoothly,
   record,
   said,
@@ -150,4 +152,28 @@ test('before the first good sample the owner is told nothing', () => {
     timeToFull_s: NaN,
     imbalance_Ah: NaN,
   });
+});
+
+test('one bad sample of the voltage does not drag the shown SoC down', () => {
+  const track = houseTrack(0.6, [60, 0], [3600, 30]);
+  const glitched = track.map((sample, i) => (i === 60 ? moved(sample, 3, 2.4) : sample));
+  const [troubled, sound] = [glitched, track].map((samples) => follow(createPack(LFP, HOUSE), samples));
+  expect(Math.max(...troubled.map(({ shownSoc }, i) => Math.abs(shownSoc - sound[i].shownSoc)))).toBeLessThan(0.015);
+});
+
+test('a bank of LFP that was run empty soon asks for its whole charge voltage', () => {
+  const cells = [0.1, 0.04, 0.1, 0.11].map((soc) => ({ soc }));
+  const plant = new SeriesPlant(LFP, cells);
+  const untilFirstEmpty = () => (Math.min(...plant.cells_V) > 2.6 ? 0.5 : undefined);
+  const rows = follow(createPack(LFP, { series: 4 }), record(plant, 5, [Infinity, untilFirstEmpty], [1200, -0.5]));
+  expect(firstBreach(inPhase(rows, 1), (row) => row.chargeVoltage_V > row.sample.voltage_V + 0.2)).toBeUndefined();
+  expect(rows.at(-1).chargeVoltage_V).toBeCloseTo(14, 1);
+});
+
+test('when one cell runs ahead to full, a pack that started unknown on the plateau is found to be nearly full', () => {
+  const cells = [0.8, 0.88, 0.8, 0.81].map((soc) => ({ soc, size: HOUSE.parallel }));
+  const plant = new SeriesPlant(LFP, cells);
+  const untilFirstFull = () => (Math.max(...plant.cells_V) < 3.55 ? -20 : undefined);
+  const last = follow(createPack(LFP_FAMILY, { series: 4 }), record(plant, 30, [Infinity, untilFirstFull])).at(-1);
+  expect(Math.abs(last.soc - sum(last.sample.socs) / 4)).toBeLessThan(0.08);
 });

@@ -1,7 +1,7 @@
 // Packs as they really read: with offsets, busbars, balancers and stale cells.
 import { describe, expect, test } from 'vitest';
 import { sum } from '../../../dist/src/cells/curve.js';
-import { createPack } from '../../../dist/src/index.js';
+import { createPack, loadCell } from '../../../dist/src/index.js';
 import { driving, M50 } from '../../support/cells.js';
 import {
   firstBreach,
@@ -142,6 +142,27 @@ describe.each(['cells', 'extremes'])(
     });
   },
 );
+
+test('with only the family known, days on the plateau of LFP invent no imbalance', async () => {
+  const cells = [0.5, 0.505, 0.42, 0.497].map((soc, i) => ({ soc, size: HOUSE.parallel, added_ohm: 3e-5 * i }));
+  const plant = new SeriesPlant(LFP, cells, 17);
+  const untilFirstFull = () => (Math.max(...plant.cells_V) < 3.5 ? -40 : undefined);
+  const day = [
+    [21_600, 12],
+    [Infinity, untilFirstFull],
+    [7200, 0],
+    [36_000, 12],
+  ];
+  const offsets_V = [0.002, -0.003, -0.001, 0.003];
+  const track = record(plant, 60, ...day, ...day).map((sample) => ({
+    ...sample,
+    cells_V: sample.cells_V.map((cell_V, i) => cell_V + offsets_V[i]),
+  }));
+  const rows = follow(createPack(await loadCell('lfp', { capacity_Ah: 281 }), { series: 4 }), track);
+  const true_Ah = 0.085 * 281;
+  expect(firstBreach(rows, ({ imbalance_Ah }) => imbalance_Ah < 2 * true_Ah)).toBeUndefined();
+  expect(rows.at(-1).imbalance_Ah).toBeGreaterThan(true_Ah / 2);
+});
 
 test('a pack restored at any moment goes on exactly, with its limits and all that the owner reads', () => {
   const cells = [0.95, 0.955, 0.948, 0.95].map((soc) => ({ soc }));

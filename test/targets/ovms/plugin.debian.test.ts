@@ -170,5 +170,7 @@ test('takes its settings, and names one that is no number', () => {
   const report = lastReport(plugins.pack, ticks(0, 5), { config });
   expect(report).toMatchObject({ state: 'ok', discharge_limit_A: 60, charge_limit_A: 0 });
   const mistyped = { config: { 'usr shellgauge.horizon': '10 s' } };
-  expect(() => boot(plugins.pack, ticks(0, 1), mistyped)).toThrow(/"10 s" is no number.*config set usr shellgauge.horizon/);
+  expect(() => boot(plugins.pack, ticks(0, 1), mistyped)).toThrow(
+    /"10 s" is no number.*config set usr shellgauge.horizon/,
+  );
 });

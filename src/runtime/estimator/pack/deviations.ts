@@ -43,9 +43,13 @@ const DRIFTS = [2e-5, 0.003, 1e-6, 0];
 const BALANCING_PER_S = 1e-9;
 /** The offset also stands for what differs between the cells' curves, and so fades with travel. */
 const OFFSET_MEMORY = 0.3;
-/** Shares of the drop and of the curve's part: the errors of this small model. */
+/** Shares of the drop, of the curve's part and of the whole lead: the errors of this small model. */
 const DROP_ERROR = 0.03;
-const CURVE_ERROR = 0.2;
+const CURVE_ERROR = 0.3;
+const LEAD_ERROR = 0.05;
+/** The last two persist for this travel, times the cell's uncertainty of polarisation. A second counts as a little. */
+const ERROR_MEMORY = 0.25;
+const TRAVEL_PER_S = 1e-6;
 
 export class Deviations implements Curve {
   readonly state: number[];
@@ -62,6 +66,8 @@ export class Deviations implements Curve {
   private readonly measurement: BentMeasurement = new BentMeasurement(this.kalman, this);
   /** The curve's part of the lead, at the loaded cell's SoC. */
   private curve_V = 0.5;
+  /** How many turns like this one see the same error of the model. Together they are one piece of evidence. */
+  private looks = 0.5;
 
   /** With `areExtremes`, the two cells are whichever is lowest and highest, so resistance always spreads them. */
   constructor(
@@ -129,6 +135,8 @@ export class Deviations implements Curve {
     const kept = (decay[Deviation.offset_V] = 1 / (1 + abs(drawn) / OFFSET_MEMORY));
     const offset_V = this.areExtremes ? EXTREME_OFFSET_V : SIGMAS[Deviation.offset_V];
     processNoise[Deviation.offset_V] = (1 - kept * kept) * square(offset_V);
+    const memory = ERROR_MEMORY * this.filter.settings.uncertainty.polarisation;
+    this.looks = 1 + memory / (abs(drawn) + TRAVEL_PER_S * this.elapsed_s + 1e-9);
     kalman.propagate();
   }
 
@@ -149,7 +157,7 @@ export class Deviations implements Curve {
       square(filter.settings.voltageSigma_V) +
       state[at + Deviation.scatter_V2] +
       square(DROP_ERROR * byGrowth_V) +
-      square(CURVE_ERROR * this.curve_V);
+      this.looks * (square(CURVE_ERROR * this.curve_V) + square(LEAD_ERROR * state[at + Deviation.lead_V]));
     measurement.fit();
     if (measurement.surprise > GATE) {
       // A resistance can be far above the others', but not far below.
