@@ -19,7 +19,7 @@ export interface DeviceOptions {
   baud: number;
 }
 
-/** What docs/ovms.md asks an OVMS module to give its scripts. */
+/** The 512 KB that an OVMS module gives its scripts, and room for the host's wider pointers. */
 const DUKTAPE_CAP_B = 768 * 1024;
 
 /** MuJS hands over a long line in pieces, whose size depends on its release. Only a checksum marks the last. */

@@ -68,6 +68,8 @@ export function createAgent(
     if (type === 'INIT') {
       gauge = null;
       totals = [0, 0, 0];
+      // Measuring collects garbage, so the new gauge takes the old one's place and the free heap stays in one piece.
+      heapBytes();
       gauge = bundle.createEstimator({
         soc: given(values[0]),
         socSigma: given(values[1]),

@@ -16,30 +16,39 @@ function hex(value: number, digits: number): string {
   return text;
 }
 
-/** CRC-16/CCITT-FALSE, a byte at a time. */
-export function crc16(text: string): string {
-  let crc = 0xffff;
-  for (let i = 0; i < text.length; i++) {
+/** CRC-16/CCITT-FALSE of a part of the text, a byte at a time, carried on from `crc`. */
+function addToCrc(crc: number, text: string, start: number, end: number): number {
+  for (let i = start; i < end; i++) {
     let x = ((crc >> 8) ^ text.charCodeAt(i)) & 0xff;
     x ^= x >> 4;
     crc = ((crc << 8) ^ (x << 12) ^ (x << 5) ^ x) & 0xffff;
   }
-  return hex(crc, 4);
+  return crc;
 }
 
+export const crc16 = (text: string, start = 0, end = text.length): string => hex(addToCrc(0xffff, text, start, end), 4);
+
+/** A field may be a snapshot, and a small heap has room for few copies of that. So it is copied only once, either way. */
 export function encodeFrame(sequence: number, type: string, fields: string[]): string {
-  const body = [String(sequence), type].concat(fields).join(',');
-  // Each + would copy a snapshot again, which a small heap has no room for.
-  return ['$', body, '*', crc16(body)].join('');
+  const pieces = ['$', String(sequence), ',', type];
+  for (let i = 0; i < fields.length; i++) pieces.push(',', fields[i]);
+  let crc = 0xffff;
+  for (let i = 1; i < pieces.length; i++) crc = addToCrc(crc, pieces[i], 0, pieces[i].length);
+  pieces.push('*', hex(crc, 4));
+  return pieces.join('');
 }
 
 /** The frame that a line ends in, whatever noise comes before it, or null. */
 export function decodeFrame(line: string): Frame | null {
-  const start = line.lastIndexOf('$');
+  const start = line.lastIndexOf('$') + 1;
   const end = line.lastIndexOf('*');
-  const body = line.slice(start + 1, end);
-  if (start < 0 || end < start || line.slice(end + 1).trim() !== crc16(body)) return null;
-  const parts = body.split(',');
+  if (start === 0 || end < start || line.slice(end + 1).trim() !== crc16(line, start, end)) return null;
+  const parts: string[] = [];
+  for (let from = start, to = 0; from <= end; from = to + 1) {
+    to = line.indexOf(',', from);
+    if (to < 0) to = end;
+    parts.push(line.slice(from, to));
+  }
   const sequence = Number(parts[0]);
   return parts.length > 1 && sequence >= 0 ? { sequence, type: parts[1], fields: parts.slice(2) } : null;
 }

@@ -16,7 +16,7 @@ const EMULATOR = 'qemu-system-arm';
 const PACKAGES = 'gcc-arm-none-eabi libnewlib-arm-none-eabi duktape-dev qemu-system-arm gcc';
 const SCRIPT_ADDRESS = '0x40000';
 /** A snapshot crosses the link as one line. The limit keeps noise from filling the heap. */
-const LONGEST_LINE_B = 12 * 1024;
+const LONGEST_LINE_B = 16 * 1024;
 const TRIAL_MS = 60_000;
 const ENGINE = join(DUKTAPE_SOURCES, 'duktape.c');
 

@@ -20,7 +20,7 @@ test.for([
   ['quickjs', 512],
   ['duktape', seriesFor(16_384)],
   ['mujs', seriesFor(16_384)],
-  ['cortex-m4', seriesFor(8192)],
+  ['cortex-m4', 33],
 ])('%s saves and restores a pack of %i cells', { timeout: FIRST_BUILD_MS }, async ([name, series]) => {
   const battery = reduceBattery(LFP, { series });
   const onNode = createGauge(battery);

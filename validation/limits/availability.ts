@@ -65,6 +65,9 @@ export function outageSection(groups: GroupResult[]): Section {
   return section;
 }
 
+/** The mean errors of the time left that miss the target, in %. */
+const PUBLISHED_TIME_ERRORS: Record<string, number> = { 'measured cells': 32, 'Leaf module': 20 };
+
 function shownRow(name: string, scores: ShownScore[]): { row: string[]; checks: Check[] } {
   const [blanks, reversals] = [sum(scores.map((one) => one.blanks)), sum(scores.map((one) => one.reversals))];
   const step_points = largest(scores.map((one) => one.step_points));
@@ -81,12 +84,17 @@ function shownRow(name: string, scores: ShownScore[]): { row: string[]; checks: 
       of: (one: ShownScore) => one.atFull_percent.map((at) => 100 - at),
     },
     { what: 'left at cut-off, points', atMost: 2, of: (one: ShownScore) => one.atCutOff_percent },
-    { what: 'error of the time left, %', atMost: 15, of: (one: ShownScore) => one.timeErrors_percent.map(Math.abs) },
+    {
+      what: 'error of the time left, %',
+      atMost: 15,
+      published: PUBLISHED_TIME_ERRORS[name],
+      of: (one: ShownScore) => one.timeErrors_percent.map(Math.abs),
+    },
   ];
-  for (const { what, atMost, of } of misses) {
+  for (const { what, atMost, published, of } of misses) {
     const values = scores.flatMap(of);
     row.push(`${values.length}`, values.length > 0 ? `${fixed(mean(values), 1)} (${fixed(largest(values), 1)})` : '');
-    if (values.length > 0) checks.push({ name: `${name}, mean ${what}`, measured: mean(values), atMost });
+    if (values.length > 0) checks.push({ name: `${name}, mean ${what}`, measured: mean(values), atMost, published });
   }
   return { row, checks };
 }

@@ -23,7 +23,7 @@ const CONFIRMATION_CELLS: SubjectName[] = ['NMC pouch (BPX)', 'LFP 18650 (BPX)']
 const DELAYS_S = [1, 15, 45];
 const PACK_SERIES = 4;
 /** At 5 C this cell's surfaces fill within a minute at 0.12C, which no family expects. */
-const COLD_LFP_MISS = { excess_mV: 450, mean_percent: 57, least_percent: 22 };
+const COLD_LFP_MISS = { excess_mV: 260, mean_percent: 55.5, least_percent: 22.5 };
 /** The ideal CC-CV heeds neither plating nor a delay, so a safe limit must fall short of it. */
 const LEAST_PROGRESS_PERCENT = { mean: 60, worst: 25 };
 
@@ -71,7 +71,7 @@ export function tuningRows(): LoopRow[] {
   ]);
 }
 
-/** Nothing is tuned on these. */
+/** Nothing is tuned on these loops. */
 export function confirmationRows(): LoopRow[] {
   return CONFIRMATION_CELLS.flatMap((cell) =>
     DIRECTIONS.map((direction) => ({

@@ -8,6 +8,7 @@ const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_
 /** Two digits hold the sign and the exponent, and nine the mantissa. */
 const WIDTH = 11;
 const LEAST_EXPONENT = -1073;
+const PIECE = 256;
 
 function encode(value: number): string {
   let mantissa = Math.min(Math.abs(value), 1e290);
@@ -34,19 +35,25 @@ function decode(text: string, at: number): number {
   return head & 1 ? -value : value;
 }
 
-/** A polynomial hash modulo a prime: any one wrong character before `end` changes it. */
-function checksum(text: string, end: number): string {
-  let sum = 1;
+/** A polynomial hash modulo a prime, carried on from `sum`: any one wrong character before `end` changes it. */
+function checksum(text: string, end: number, sum = 1): number {
   for (let i = 0; i < end; i++) sum = (sum * 65599 + text.charCodeAt(i)) % 2147483647;
-  return String(sum);
+  return sum;
 }
 
+/** The text is joined once, from pieces. Growing it by each number would fragment a small heap. */
 export function saveStates(cell: Identity, states: number[][]): string {
-  let text = VERSION + '.' + cell.id + '.' + cell.layout + '.';
+  const pieces = [VERSION + '.' + cell.id + '.' + cell.layout + '.'];
   for (let i = 0; i < states.length; i++) {
-    for (let j = 0; j < states[i].length; j++) text += encode(states[i][j]);
+    for (let j = 0; j < states[i].length; j++) {
+      if (pieces[pieces.length - 1].length > PIECE) pieces.push('');
+      pieces[pieces.length - 1] += encode(states[i][j]);
+    }
   }
-  return text + '.' + checksum(text, text.length);
+  let sum = 1;
+  for (let i = 0; i < pieces.length; i++) sum = checksum(pieces[i], pieces[i].length, sum);
+  pieces.push('.' + sum);
+  return pieces.join('');
 }
 
 /** How to read an earlier format: where its numbers go, and what is to be done once they are there. */
@@ -72,7 +79,7 @@ export function restoreStates(
   let fault = '';
   if (text === '') fault = 'it is missing or empty';
   else if (parts[0] !== VERSION && !old) fault = 'it is not of format ' + OLD_VERSIONS.join(', ') + ' or ' + VERSION;
-  else if (parts.length !== 5 || parts[4] !== checksum(text, text.length - parts[4].length - 1))
+  else if (parts.length !== 5 || parts[4] !== String(checksum(text, text.length - parts[4].length - 1)))
     fault = 'it is cut short or corrupt';
   else if (parts[1] !== cell.id) fault = 'it belongs to another cell';
   else if (parts[2] !== cell.layout || parts[3].length !== count * WIDTH) fault = 'it is for model ' + parts[2];
