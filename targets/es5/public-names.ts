@@ -43,6 +43,7 @@ export const ENGINE_NAMES = [
     'slice',
     'join',
     'indexOf',
+    'lastIndexOf',
     'split',
     'trim',
     'charAt',

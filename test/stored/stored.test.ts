@@ -18,16 +18,16 @@ test.each([
   expect(capacity_As(cell) / 3600).toBeCloseTo(capacity_Ah, 2);
 });
 
-const snapshots = ['snapshots-v1.json', 'snapshots-v2.json'].flatMap((name) =>
+const snapshots = ['snapshots-v1.json', 'snapshots-v2.json', 'snapshots-v3.json'].flatMap((name) =>
   JSON.parse(readFileSync(stored(name), 'utf8')),
 );
 
 test.each(snapshots)(
   'the snapshot of $cell with $options opens whole',
-  async ({ cell, datasheet, options, snapshot, soc, sohResistance }) => {
+  async ({ cell, datasheet, options, snapshot, ...reported }) => {
     const gauge = (options.series ? createPack : createEstimator)(await loadCell(cell, datasheet), options);
     gauge.restore(snapshot);
-    expect(gauge).toMatchObject({ ready: true, soc, sohResistance });
+    expect(gauge).toMatchObject({ ready: true, ...reported });
   },
 );
 

@@ -70,7 +70,10 @@ export function restoreStates(
   upgrade?: (version: number) => Upgrade,
 ): void {
   const text = typeof snapshot === 'string' ? snapshot.trim().split(/\s/)[0] : '';
-  const parts = text.split('.');
+  // The numbers are read where they stand, since a small heap has no room for a copy of them.
+  const end = text.lastIndexOf('.');
+  const start = text.lastIndexOf('.', end - 1) + 1;
+  const parts = text.slice(0, start || VERSION.length).split('.');
   const version = OLD_VERSIONS.indexOf(parts[0]) + 1;
   const old = upgrade && version > 0 ? upgrade(version) : null;
   const targets = old ? old.targets : states;
@@ -79,13 +82,13 @@ export function restoreStates(
   let fault = '';
   if (text === '') fault = 'it is missing or empty';
   else if (parts[0] !== VERSION && !old) fault = 'it is not of format ' + OLD_VERSIONS.join(', ') + ' or ' + VERSION;
-  else if (parts.length !== 5 || parts[4] !== String(checksum(text, text.length - parts[4].length - 1)))
+  else if (parts.length !== 4 || text.slice(end + 1) !== String(checksum(text, end)))
     fault = 'it is cut short or corrupt';
   else if (parts[1] !== cell.id) fault = 'it belongs to another cell';
-  else if (parts[2] !== cell.layout || parts[3].length !== count * WIDTH) fault = 'it is for model ' + parts[2];
+  else if (parts[2] !== cell.layout || end - start !== count * WIDTH) fault = 'it is for model ' + parts[2];
   if (fault) throw new Error('snapshot refused: ' + fault);
-  for (let i = 0, at = 0; i < targets.length; i++) {
-    for (let j = 0; j < targets[i].length; j++, at += WIDTH) targets[i][j] = decode(parts[3], at);
+  for (let i = 0, at = start; i < targets.length; i++) {
+    for (let j = 0; j < targets[i].length; j++, at += WIDTH) targets[i][j] = decode(text, at);
   }
   if (old) old.apply();
 }
