@@ -52,6 +52,9 @@ export const FEATURE_V = 0.1;
 
 /** Volts for each unit of SoC: a steeper curve is a knee. */
 export const STEEP_V = 2;
+/** Volts: the plateau of LFP lies between these. */
+export const PLATEAU_FOOT_V = 3.2;
+export const PLATEAU_TOP_V = 3.4;
 
 // Measurements
 

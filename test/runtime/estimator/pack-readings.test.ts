@@ -164,6 +164,16 @@ test('with only the family known, days on the plateau of LFP invent no imbalance
   expect(rows.at(-1).imbalance_Ah).toBeGreaterThan(true_Ah / 2);
 });
 
+test.each([
+  ['NMC', M50, 0.55, 0.5],
+  ['LFP', LFP, 0.35, 0.15],
+])('a cell of %s that leaks while the pack is parked is found', (_, cell, soc, leaked) => {
+  const parked = (second) => record(new SeriesPlant(cell, [{ soc }, { soc: second }, { soc }, { soc }]), 5, [900, 0]);
+  const last = follow(createPack(cell, { series: 4 }, { soc }), [...parked(soc), ...parked(leaked)]).at(-1);
+  expect(last.weakestCell).toBe(1);
+  expect(Math.abs(last.socMin - leaked)).toBeLessThan((soc - leaked) / 4);
+});
+
 test('a pack restored at any moment goes on exactly, with its limits and all that the owner reads', () => {
   const cells = [0.95, 0.955, 0.948, 0.95].map((soc) => ({ soc }));
   const phases = [

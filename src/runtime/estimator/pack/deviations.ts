@@ -7,7 +7,7 @@ import { abs, clamp, max, min, square, zeros } from '../../model/math.js';
 import type { Filter } from '../filter/filter.js';
 import { BentMeasurement, type Curve } from '../kalman/bend.js';
 import { Kalman, packed } from '../kalman/kalman.js';
-import { GATE, OVERRUN } from '../tuning.js';
+import { GATE, OVERRUN, PLATEAU_FOOT_V } from '../tuning.js';
 
 /** One cell's part of the state. */
 export const enum Deviation {
@@ -74,6 +74,7 @@ export class Deviations implements Curve {
     readonly count: number,
     readonly areExtremes: boolean,
     private readonly filter: Filter,
+    private readonly isLfp: boolean,
   ) {
     this.state = zeros(count * Deviation.count);
     this.forget();
@@ -153,11 +154,14 @@ export class Deviations implements Curve {
     measurement.outer[Deviation.growth] = byGrowth_V;
     measurement.innovation =
       state[at + Deviation.smooth_V] - this.curve_V - x[Deviation.growth] * byGrowth_V - x[Deviation.offset_V];
+    // Above the lower knee of LFP, a lasting error that was counted at every turn would add up to any SoC.
+    const lead_V = state[at + Deviation.lead_V];
+    const isFlat = this.isLfp && filter.port.open_V + lead_V > PLATEAU_FOOT_V;
     measurement.noise =
       square(filter.settings.voltageSigma_V) +
       state[at + Deviation.scatter_V2] +
       square(DROP_ERROR * byGrowth_V) +
-      this.looks * (square(CURVE_ERROR * this.curve_V) + square(LEAD_ERROR * state[at + Deviation.lead_V]));
+      (isFlat ? this.looks : 1) * (square(CURVE_ERROR * this.curve_V) + square(LEAD_ERROR * lead_V));
     measurement.fit();
     if (measurement.surprise > GATE) {
       // A resistance can be far above the others', but not far below.

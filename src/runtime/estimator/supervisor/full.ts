@@ -2,7 +2,7 @@
 import { abs, max, square, ZERO_CELSIUS_K } from '../../model/math.js';
 import type { Filter } from '../filter/filter.js';
 import { CHARGE } from '../filter/states.js';
-import { FULL_SIGMA, GATE, TAIL_C } from '../tuning.js';
+import { FULL_SIGMA, GATE, PLATEAU_FOOT_V, PLATEAU_TOP_V, TAIL_C } from '../tuning.js';
 
 export class FullCharge {
   /** Whether the curve is flat at LFP's voltage. */
@@ -20,7 +20,7 @@ export class FullCharge {
       model.evaluate();
       return port.voltage_V;
     };
-    this.isLfp = resting_V(0.3) > 3.2 && resting_V(0.8) < 3.4;
+    this.isLfp = resting_V(0.3) > PLATEAU_FOOT_V && resting_V(0.8) < PLATEAU_TOP_V;
     this.full_V = resting_V(0.99);
     this.rested_V = resting_V(0.95);
   }
