@@ -41,6 +41,7 @@ export const ENGINE_NAMES = [
     'filter',
     'sort',
     'slice',
+    'splice',
     'join',
     'indexOf',
     'lastIndexOf',

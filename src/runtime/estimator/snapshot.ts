@@ -41,7 +41,7 @@ function checksum(text: string, end: number, sum = 1): number {
   return sum;
 }
 
-/** The text is joined once, from pieces. Growing it by each number would fragment a small heap. */
+/** The text is joined from pieces. Growing it by each number would fragment a small heap. */
 export function saveStates(cell: Identity, states: number[][]): string {
   const pieces = [VERSION + '.' + cell.id + '.' + cell.layout + '.'];
   for (let i = 0; i < states.length; i++) {
@@ -53,7 +53,9 @@ export function saveStates(cell: Identity, states: number[][]): string {
   let sum = 1;
   for (let i = 0; i < pieces.length; i++) sum = checksum(pieces[i], pieces[i].length, sum);
   pieces.push('.' + sum);
-  return pieces.join('');
+  // A join holds its text three times over. Joined by halves, which `concat` lets go of early, it is held twice.
+  const half = (pieces.length + 1) >> 1;
+  return ''.concat(pieces.splice(0, half).join(''), pieces.splice(0, half).join(''));
 }
 
 /** How to read an earlier format: where its numbers go, and what is to be done once they are there. */

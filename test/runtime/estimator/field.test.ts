@@ -112,6 +112,13 @@ test('readings of 7 V do not initialise it, and one of 0.016 V does not move it'
   expect(errorAtEnd(estimator, DRIVE.slice(0, 602))).toBeLessThan(0.005);
 });
 
+test('a voltage that answers a step of current one sample late is not taken for a jump', async () => {
+  const track = steps(M50, { soc: 0.8 }, [3, 0], [10, 5]);
+  const late = track.map((point, i) => ({ ...point, voltage_V: track[Math.max(i - 1, 0)].voltage_V }));
+  const statuses = feed(createEstimator(await loadCell('nmc', { capacity_Ah: 5 })), late);
+  expect(statuses.filter((status) => status & Status.outlier)).toEqual([]);
+});
+
 test.each([NaN, null, undefined, '3.7'])('%s is flagged in each argument', (wrong) => {
   const flags = [Status.badTime, Status.badCurrent, Status.badVoltage, Status.badTemperature];
   const { dt_s, current_A, voltage_V } = DRIVE[600];

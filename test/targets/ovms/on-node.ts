@@ -5,14 +5,25 @@ import { packagePath } from '../../../dist/src/files/package.js';
 
 const STAND_IN = readFileSync(packagePath('test/targets/ovms/stand-in.js'), 'utf8');
 
+/** Each line that the stand-in printed is a record, or else the data of the save before it. */
+export function readRecords(lines) {
+  const records = [];
+  for (const line of lines) {
+    const last = records.at(-1);
+    if (last?.kind === 'save' && last.value.data === undefined) last.value.data = line;
+    else records.push(JSON.parse(line));
+  }
+  return records;
+}
+
 /** Gives a record of each thing that the plugin did. */
 export function runPlugin(plugin, steps, files = {}, config = {}) {
   const lines = steps.map((step) => JSON.stringify(step));
-  const records = [];
+  const printed = [];
   runInNewContext(`function loadPlugin(exports) {\n${plugin}\n}\n${STAND_IN}`, {
-    setup: { config, files },
-    print: (line) => records.push(JSON.parse(line)),
+    setup: { config, files: { ...files } },
+    print: (line) => printed.push(line),
     readLine: () => lines.shift() ?? null,
   });
-  return records;
+  return readRecords(printed);
 }

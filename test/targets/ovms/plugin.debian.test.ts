@@ -9,6 +9,7 @@ import { workspace } from '../../support/cli.js';
 import { NO_ESTIMATE } from '../mqtt/samples.js';
 import { activityAt, PARALLEL, sampleMetrics, SERIES, simulateDay, START_SOC } from './day.js';
 import { buildModuleHost } from './module-host.js';
+import { readRecords } from './on-node.js';
 
 const work = workspace();
 const HEAP_B = 512 * 1024;
@@ -38,10 +39,7 @@ function boot(plugin, steps, setup = {}, command = (scripts) => [host, ...script
   const input = steps.map((step) => `${JSON.stringify(step)}\n`).join('');
   const run = spawnSync(program, args, { input, encoding: 'utf8', maxBuffer: 2 ** 28 });
   if (run.status !== 0) throw new Error(`${run.stdout.slice(-300)}${run.stderr}`);
-  const records = run.stdout
-    .trimEnd()
-    .split('\n')
-    .map((line) => JSON.parse(line));
+  const records = readRecords(run.stdout.trimEnd().split('\n'));
   return (kind) => records.filter((record) => record.kind === kind);
 }
 

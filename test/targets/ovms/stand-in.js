@@ -64,9 +64,13 @@
   global.VFS = {
     Load: function (request) {
       answer(request, request.path in setup.files ? '' : 'No such file or directory', setup.files[request.path]);
+      // The module's files are in flash, and take none of the heap.
+      delete setup.files[request.path];
     },
     Save: function (request) {
-      record('save', { path: request.path, data: request.data });
+      // The firmware copies the data out of the heap, so it gets a line of its own and no copy is made here.
+      record('save', { path: request.path });
+      printLine(request.data);
       answer(request, setup.saveError);
     },
   };

@@ -97,7 +97,12 @@ export class Pack {
     /** @internal */ readonly mean: Estimator,
   ) {
     const count = spec.readings === 'cells' ? spec.series : spec.readings === 'extremes' ? 2 : 0;
-    this.deviations = new Deviations(count, spec.readings === 'extremes', mean.filter, mean.supervisor.fullCharge.isLfp);
+    this.deviations = new Deviations(
+      count,
+      spec.readings === 'extremes',
+      mean.filter,
+      mean.supervisor.fullCharge.isLfp,
+    );
     this.readings = new CellReadings(mean, this.deviations);
     const model = innermost(mean.model) as Partial<ParallelModel>;
     this.group = model.spec && model.spec.isRated ? model : {};

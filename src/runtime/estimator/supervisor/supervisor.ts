@@ -163,15 +163,15 @@ export class Supervisor {
 
   private isPlausible(): boolean {
     const { filter, state, guard } = this;
-    const skew_ohm = tuning.SKEW * filter.port.resistance_ohm * filter.now.scale;
-    const skew_V = skew_ohm * abs(guard.change_A);
+    const skew_V = tuning.SKEW * filter.port.resistance_ohm * filter.now.scale * abs(guard.change_A);
     const miss_V = max(abs(state[Watch.innovation_V]) - skew_V, 0);
     const gate_V2 = tuning.GATE * (state[Watch.variance_V2] + filter.noise_V2);
     if (square(miss_V) < gate_V2) return true;
     // However little is known of the charge, it cannot jump. A voltage that does, at a steady current, must last.
     // A reading that is late, or a cell that is still settling, answers the recent changes of current too.
     const unsettled_A = abs(guard.current_A - filter.now.history[History.quick_A]);
-    const jump_V = max(abs(guard.still.change_V) - skew_ohm * unsettled_A, 0);
+    const mostScale = tuning.SKEW * filter.now.scale + Math.sqrt(tuning.GATE) * filter.settings.uncertainty.resistance;
+    const jump_V = max(abs(guard.still.change_V) - mostScale * filter.port.resistance_ohm * unsettled_A, 0);
     const isSteady = guard.dt_s < tuning.LASTING_S && abs(guard.change_A) < filter.settings.quiet_A;
     if (isSteady && square(jump_V) > gate_V2 && !this.isDoubting()) this.enter(Mode.jumped);
     if (state[Watch.mode] === Mode.jumped) return false;
