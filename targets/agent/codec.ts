@@ -31,7 +31,7 @@ export const crc16 = (text: string, start = 0, end = text.length): string => hex
 /** A field may be a snapshot, and a small heap has room for few copies of that. So it is copied only once, either way. */
 export function encodeFrame(sequence: number, type: string, fields: string[]): string {
   const pieces = ['$', String(sequence), ',', type];
-  for (let i = 0; i < fields.length; i++) pieces.push(',', fields[i]);
+  for (let i = 0; i < fields.length; i++) pieces.push(',', String(fields[i]));
   let crc = 0xffff;
   for (let i = 1; i < pieces.length; i++) crc = addToCrc(crc, pieces[i], 0, pieces[i].length);
   pieces.push('*', hex(crc, 4));
