@@ -15,7 +15,7 @@ export interface Prediction extends Pulse {
 
 /** Of the pulses that held. */
 const MOST_REFUSED_PERCENT = { fitted: 10, family: 25 };
-const FITTED_MISS = { falsePasses: 2, refused_percent: 11 };
+const PUBLISHED_FITTED_PERCENT = 18.3;
 
 /** The voltage at rest stands for a perfect OCV table. A pulse with no whole one before it is told its own resistance. */
 function baselineLimit_A({ track, family }: PulseTest, pulse: Pulse, earlier: Pulse[]): number {
@@ -70,7 +70,6 @@ function pulseSection(tests: PulseTest[], kind: 'fitted' | 'family'): Section {
   });
   const all = results.flatMap(({ predictions }) => predictions);
   const { reached, falsePasses, falseRefusals } = tallyPulses(all, 'limit_A');
-  const miss = kind === 'fitted' ? FITTED_MISS : undefined;
   const scores = ['false refusals', 'highest, %'];
   return {
     title: `Measured pulses, with ${kind === 'fitted' ? 'a cell fitted on these very tests' : 'a family'}`,
@@ -78,12 +77,12 @@ function pulseSection(tests: PulseTest[], kind: 'fitted' | 'family'): Section {
     rows: [...results.map(({ name, predictions }) => pulseRow(name, predictions)), pulseRow('all', all)],
     checks: [
       { name: `${kind}, pulses that reach the cut-off`, measured: reached, atLeast: 20 },
-      { name: `${kind}, false passes`, measured: falsePasses, atMost: 0, published: miss?.falsePasses },
+      { name: `${kind}, false passes`, measured: falsePasses, atMost: 0 },
       {
         name: `${kind}, false refusals, % of the pulses that held`,
         measured: (100 * falseRefusals) / (all.length - reached),
         atMost: MOST_REFUSED_PERCENT[kind],
-        published: miss?.refused_percent,
+        published: kind === 'fitted' ? PUBLISHED_FITTED_PERCENT : undefined,
       },
     ],
   };

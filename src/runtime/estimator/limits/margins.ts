@@ -72,10 +72,10 @@ export class Margins {
     const resistance_ohm = caution * ratio * filter.port.resistance_ohm;
     const deviations = this.deviations + (isLate ? tuning.LATE_CAUTION : 0);
     this.rising_ohm = resistance_ohm * (Math.exp(min((deviations * Math.sqrt(max(variance, 0))) / ratio, 3)) - 1);
-    // A fitted model has no anode, and its errors are measured ones.
+    // A fitted model has no anode, and its errors are measured ones. They widen as the filter comes to doubt it.
     const { slowError_ohm, fastError_ohm, anode_V } = filter.port;
     const error_ohm = anode_V === anode_V ? 0 : Math.sqrt(square(slowError_ohm) + square(fastError_ohm));
-    this.rising_ohm = max(this.rising_ohm, caution * tuning.ERROR_CAUTION * error_ohm);
+    this.rising_ohm = max(this.rising_ohm, caution * tuning.ERROR_CAUTION * filter.now.doubt * error_ohm);
     this.crowding_ohm = resistance_ohm * max(looseness - tuning.SALTED_LOOSENESS, 0) * quickly;
     const worn = clamp(tuning.WEAR_SHARE * x[GROWTH], 0, 2 * this.belief.state[Reported.capacitySigma]);
     this.further = caution * ((isLate ? tuning.LATE_SURFACE_CAUTION : tuning.SURFACE_CAUTION) * looseness + worn);
