@@ -1,4 +1,4 @@
-// npm run validate [part...]: scores the product on public data and against the P2D. docs/validation.md explains it.
+// npm run validate [part...] [--checks-only]: scores the product on public data and against the P2D. docs/validation.md explains it.
 import { InputError } from '../src/files/errors.js';
 import { renderTable } from '../src/report/text.js';
 import { bpx } from './bpx.js';
@@ -15,9 +15,11 @@ import { panasonic } from './panasonic.js';
 import { reduced } from './reduced.js';
 import { references } from './references.js';
 import { quick, SCOREBOARD } from './scoreboard/parts.js';
-import { isAsPublished, passes, type Check, type Section } from './section.js';
+import { isAsPublished, passes, type Check, type Scope, type Section } from './section.js';
 
-type Part = () => Section | Section[] | Promise<Section | Section[]>;
+type Part = (scope: Scope) => Section | Section[] | Promise<Section | Section[]>;
+
+const CHECKS_ONLY = '--checks-only';
 
 const POWER: Part[] = [closedLoop, limits, availability, pulses];
 
@@ -51,7 +53,9 @@ function describe({ name, measured, atMost, atLeast }: Check): string {
   return `${name}: ${Number(measured.toPrecision(4))}, target ${bounds.filter(Boolean).join(' and ')}`;
 }
 
-async function validate(chosen: string[]): Promise<boolean> {
+async function validate(args: string[]): Promise<boolean> {
+  const chosen = args.filter((arg) => arg !== CHECKS_ONLY);
+  const scope = { hasTunedBaselines: !args.includes(CHECKS_ONLY) };
   const names = [...CHOICES.keys()];
   const unknown = chosen.find((name) => !names.includes(name));
   if (unknown) throw new InputError(`There is no part "${unknown}". Choose from ${names.join(', ')}.`);
@@ -59,7 +63,7 @@ async function validate(chosen: string[]): Promise<boolean> {
   const tally = { passed: 0, missed: 0, failed: 0 };
   for (const part of chosen.length > 0 ? new Set(chosen.flatMap((name) => CHOICES.get(name)!)) : PARTS) {
     const start_ms = Date.now();
-    const sections = [await part()].flat();
+    const sections = [await part(scope)].flat();
     const took_s = Math.round((Date.now() - start_ms) / 1000);
     for (const { title, header, rows, checks } of sections) {
       console.log(`\n${title} (${part.name}, ${took_s} s)`);

@@ -17,6 +17,11 @@ export interface Section {
   checks: Check[];
 }
 
+export interface Scope {
+  /** Whether to run the baselines that must be tuned first. They are shown, and no check needs them. */
+  hasTunedBaselines: boolean;
+}
+
 export function passes({ measured, atMost = Infinity, atLeast = -Infinity }: Check): boolean {
   return measured <= atMost && measured >= atLeast;
 }

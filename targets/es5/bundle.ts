@@ -86,7 +86,7 @@ export async function bundleEs5(battery: RatedBattery, wrapper?: Wrapper): Promi
     ecma: 5,
     // Inlining a function used once would wrap it in a closure, which an interpreter allocates at every call.
     // Duktape needs an extra instruction for each assignment that is folded into a larger expression.
-    compress: { passes: 3, pure_getters: true, reduce_funcs: false, inline: 1, sequences: false, collapse_vars: false },
+    compress: { pure_getters: true, reduce_funcs: false, inline: 1, sequences: false, collapse_vars: false },
     mangle: { properties: { reserved, builtins: true } },
     nameCache: shortNames(output[0].code, reserved),
     format: { preamble: `/* Shellgauge ${VERSION}, MIT licence */` },

@@ -1,7 +1,7 @@
 // The limits in closed loop on the P2D, with a charger or a load that answers late.
 import { mean } from '../../src/cells/curve.js';
 import { fixed } from '../../src/report/text.js';
-import type { Check, Section } from '../section.js';
+import type { Check, Scope, Section } from '../section.js';
 import { largest } from '../tracks.js';
 import { ALLOWED_MV, bestBaseline, ourLoop } from './controllers.js';
 import { idealRun, loopName, setupOf, type LoopCase, type LoopResult } from './loop.js';
@@ -102,6 +102,11 @@ function columns(results: LoopResult[]): string[] {
   return [excess, fixed(mean_percent, 0), fixed(least_percent, 0)];
 }
 
+function baselineColumns(cases: LoopCase[]): string[] {
+  const { width_V, results } = bestBaseline(cases);
+  return [fixed(1000 * width_V, 0), ...columns(results)];
+}
+
 export function loopChecks(name: string, results: LoopResult[], published?: LoopRow['published']): Check[] {
   const { excess_mV, mean_percent, least_percent, stops } = summary(results);
   return [
@@ -122,22 +127,21 @@ export function loopChecks(name: string, results: LoopResult[], published?: Loop
   ];
 }
 
-export function loopSection(title: string, loopRows: LoopRow[]): Section {
+function loopSection(title: string, loopRows: LoopRow[], { hasTunedBaselines }: Scope): Section {
   const scores = ['mV past', 'progress, %', 'least'];
-  const header = ['', 'cases', ...scores, 'baseline: width, mV', ...scores, 'our worst'];
+  const header = [
+    '',
+    'cases',
+    ...scores,
+    ...(hasTunedBaselines ? ['baseline: width, mV', ...scores] : []),
+    'our worst',
+  ];
   const section: Section = { title, header, rows: [], checks: [] };
   for (const { name, cases, isShownOnly, published } of loopRows) {
     const ours = cases.map((one) => ({ one, ...ourLoop(one) }));
-    const { width_V, results } = bestBaseline(cases);
+    const baseline = hasTunedBaselines ? baselineColumns(cases) : [];
     const worst = loopName(worstBy(ours, ({ excess_mV }) => excess_mV).one);
-    section.rows.push([
-      name,
-      `${cases.length}`,
-      ...columns(ours),
-      fixed(1000 * width_V, 0),
-      ...columns(results),
-      worst,
-    ]);
+    section.rows.push([name, `${cases.length}`, ...columns(ours), ...baseline, worst]);
     if (!isShownOnly) section.checks.push(...loopChecks(name, ours, published));
   }
   const idle = loopRows.flatMap(({ cases }) => cases).filter((one) => !idealRun(setupOf(one)).isHeldBack);
@@ -145,9 +149,9 @@ export function loopSection(title: string, loopRows: LoopRow[]): Section {
   return section;
 }
 
-export function closedLoop(): Section[] {
+export function closedLoop(scope: Scope): Section[] {
   return [
-    loopSection('Closed loop, simulated', tuningRows()),
-    loopSection('Closed loop, simulated: the confirmation set', confirmationRows()),
+    loopSection('Closed loop, simulated', tuningRows(), scope),
+    loopSection('Closed loop, simulated: the confirmation set', confirmationRows(), scope),
   ];
 }

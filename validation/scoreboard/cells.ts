@@ -74,12 +74,13 @@ function taughtChecks(outcomes: Outcome[]): Check[] {
   ];
 }
 
-/** The quick subset leaves out the confirmation set and the textbook filter. */
-export function cellSections(isQuick: boolean): Section[] {
-  const cells = measuredCells().filter((cell) => cell.name !== AGEING_CELL && !(isQuick && isConfirmation(cell)));
+export function cellSections(hasConfirmation: boolean, hasTextbook: boolean): Section[] {
+  const cells = measuredCells().filter(
+    (cell) => cell.name !== AGEING_CELL && (hasConfirmation || !isConfirmation(cell)),
+  );
   const life = lifeRun();
   const runs = [...cells.flatMap(datasheetRuns), life];
-  const noise = isQuick ? undefined : tuneTextbook(runs.filter((run) => run.full !== undefined));
+  const noise = hasTextbook ? tuneTextbook(runs.filter((run) => run.full !== undefined)) : undefined;
   const [fresh, taught] = [runs, cells.flatMap(taughtRuns)].map((set) => compare(set, noise));
   return [
     ...tables('Measured cells from the datasheet alone, in points', fresh, datasheetChecks(runs, fresh)),

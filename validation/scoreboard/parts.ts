@@ -1,5 +1,5 @@
 // The scoreboard: any battery from its datasheet, beside a counter and the textbook filter.
-import type { Section } from '../section.js';
+import type { Scope, Section } from '../section.js';
 import { cellSections } from './cells.js';
 import { SEASONS } from './home-weather.js';
 import { homeSection } from './home.js';
@@ -9,10 +9,10 @@ import { vehicleSection } from './vehicles.js';
 /** Long enough for a week of daily charges, and for three weeks without one. */
 const QUICK_DAYS: Record<string, number> = { summer: 8, winter: 25 };
 
-export const cells = (): Section[] => cellSections(false);
-export const home = (): Section => homeSection(SEASONS, true);
+export const cells = (scope: Scope): Section[] => cellSections(true, scope.hasTunedBaselines);
+export const home = (scope: Scope): Section => homeSection(SEASONS, scope.hasTunedBaselines);
 export const vehicles = (): Section => vehicleSection();
-export const sweeps = (): Section[] => [measuredSweep(), homeSweep()];
+export const sweeps = (scope: Scope): Section[] => [measuredSweep(scope), homeSweep(scope)];
 
 export const SCOREBOARD = [cells, home, vehicles, sweeps];
 
@@ -22,5 +22,5 @@ export function quick(): Section[] {
     ...one,
     days: QUICK_DAYS[one.name],
   }));
-  return [...cellSections(true), homeSection(seasons, false), vehicleSection()];
+  return [...cellSections(false, false), homeSection(seasons, false), vehicleSection()];
 }

@@ -1,7 +1,7 @@
 // One factor at a time, on measured runs of every chemistry and on the home battery.
 import { fixed } from '../../src/report/text.js';
 import { heldOutCell } from '../families/held-out.js';
-import type { Check, Section } from '../section.js';
+import type { Check, Scope, Section } from '../section.js';
 import { datasheetRun, measuredCell } from './cell-runs.js';
 import { compare, tuneTextbook, type Outcome } from './compare.js';
 import { FACTORS } from './factors.js';
@@ -74,8 +74,11 @@ function factorChecks(name: string, outcomes: Outcome[]): Check[] {
 }
 
 /** The textbook filter is tuned anew for each row. */
-function sweep(subject: string, runs: Run[], aged: Run[]): Section {
-  const scored = (name: string, changed: Run[]) => ({ name, outcomes: compare(changed, tuneTextbook(changed)) });
+function sweep(subject: string, runs: Run[], aged: Run[], scope: Scope): Section {
+  const scored = (name: string, changed: Run[]) => ({
+    name,
+    outcomes: compare(changed, scope.hasTunedBaselines ? tuneTextbook(changed) : undefined),
+  });
   const results = [...FACTORS.map(({ name, apply }) => scored(name, runs.map(apply))), scored('aged', aged)];
   const ours = ['RMS', 'worst run', 'inside, %', 'worst run', 'band'];
   return {
@@ -86,11 +89,11 @@ function sweep(subject: string, runs: Run[], aged: Run[]): Section {
   };
 }
 
-export function measuredSweep(): Section {
+export function measuredSweep(scope: Scope): Section {
   const runs = SWEPT_RUNS.map(datasheetRun);
-  return sweep('measured cells', runs, runs.map(overrated));
+  return sweep('measured cells', runs, runs.map(overrated), scope);
 }
 
-export function homeSweep(): Section {
-  return sweep('home battery', sweptHomeRuns(), sweptHomeRuns(AGED_CELL));
+export function homeSweep(scope: Scope): Section {
+  return sweep('home battery', sweptHomeRuns(), sweptHomeRuns(AGED_CELL), scope);
 }
