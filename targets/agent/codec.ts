@@ -44,7 +44,7 @@ export function decodeFrame(line: string): Frame | null {
   const end = line.lastIndexOf('*');
   if (start === 0 || end < start || line.slice(end + 1).trim() !== crc16(line, start, end)) return null;
   const parts: string[] = [];
-  for (let from = start, to = 0; from <= end; from = to + 1) {
+  for (let from = start, to: number; from <= end; from = to + 1) {
     to = line.indexOf(',', from);
     if (to < 0) to = end;
     parts.push(line.slice(from, to));
