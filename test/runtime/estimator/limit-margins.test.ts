@@ -43,6 +43,20 @@ test.each([
   },
 );
 
+test('a fit that does not match its cell gives the same limits once restored, before any sample', async () => {
+  const plant = new SeriesPlant(M50, [{ soc: 0.6 }], 25);
+  const borrowed = await loadCell('panasonic-18650pf', { capacity_Ah: 5 });
+  const [unbroken, restored] = [0, 1].map(() => createEstimator(borrowed, { maxDischarge_A: 100, delay_s: 0 }));
+  const pulses = Array.from({ length: 10 }, () => [
+    [60, 0],
+    [60, 8],
+  ]);
+  follow(unbroken, record(plant, 2, ...pulses.flat(), [60, 0]));
+  restored.restore(unbroken.save());
+  expect(unbroken.powerLimits(10).dischargeBound).toBe('voltage');
+  expect(restored.powerLimits(10)).toEqual(unbroken.powerLimits(10));
+});
+
 test.each(['lfp', 'lfp-26650', 'a123-lfp', 'eve-280'])(
   '%s takes no charge at -2 C, and still discharges',
   async (name) => {

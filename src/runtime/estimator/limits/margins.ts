@@ -21,6 +21,7 @@ export class Margins {
   rising_ohm = 0.5;
   crowding_ohm = 0.5;
   further = 0.5;
+  private doubt = 0.5;
   private looseness = 0.5;
   private deviations = 0.5;
 
@@ -36,7 +37,9 @@ export class Margins {
     const { knots, now, settings } = this.filter;
     const P = this.filter.kalman.covariance;
     const { signals } = now;
-    this.looseness = settings.uncertainty.polarisation * (1 + now.history[History.doubt]);
+    // From the saved state: `now.doubt` is only brought up to date by a sample.
+    this.doubt = 1 + now.history[History.doubt];
+    this.looseness = settings.uncertainty.polarisation * this.doubt;
     this.deviations = min(
       tuning.RESISTANCE_CAUTION + tuning.LOOSE_CAUTION * this.looseness,
       tuning.MOST_RESISTANCE_CAUTION,
@@ -75,7 +78,7 @@ export class Margins {
     // A fitted model has no anode, and its errors are measured ones. They widen as the filter comes to doubt it.
     const { slowError_ohm, fastError_ohm, anode_V } = filter.port;
     const error_ohm = anode_V === anode_V ? 0 : Math.sqrt(square(slowError_ohm) + square(fastError_ohm));
-    this.rising_ohm = max(this.rising_ohm, caution * tuning.ERROR_CAUTION * filter.now.doubt * error_ohm);
+    this.rising_ohm = max(this.rising_ohm, caution * tuning.ERROR_CAUTION * this.doubt * error_ohm);
     this.crowding_ohm = resistance_ohm * max(looseness - tuning.SALTED_LOOSENESS, 0) * quickly;
     const worn = clamp(tuning.WEAR_SHARE * x[GROWTH], 0, 2 * this.belief.state[Reported.capacitySigma]);
     this.further = caution * ((isLate ? tuning.LATE_SURFACE_CAUTION : tuning.SURFACE_CAUTION) * looseness + worn);
