@@ -1,7 +1,7 @@
 // The device's end of the link: one agent for every engine. It turns a line into a reply.
 import type { Gauge, Pack, PowerLimits } from '../../src/runtime/index.js';
 import type { Bundle } from '../es5/facts.js';
-import { decodeFrame, decodeNumber, encodeFrame, encodeNumber, PROTOCOL_VERSION } from './codec.js';
+import { decodeFrame, decodeNumber, moveIntoFrame, encodeNumber, PROTOCOL_VERSION } from './codec.js';
 
 type Meter = () => number;
 /** Returns the reply to a line, or nothing if the line holds no request. */
@@ -108,9 +108,9 @@ export function createAgent(
     lastSequence = frame.sequence;
     lastReply = '';
     try {
-      lastReply = encodeFrame(lastSequence, 'OK', obey(frame.type, frame.fields));
+      lastReply = moveIntoFrame(lastSequence, 'OK', obey(frame.type, frame.fields));
     } catch (error) {
-      lastReply = encodeFrame(lastSequence, 'ERROR', [
+      lastReply = moveIntoFrame(lastSequence, 'ERROR', [
         String((error as Error).message || error)
           .split('$')
           .join('')

@@ -28,14 +28,18 @@ function addToCrc(crc: number, text: string, start: number, end: number): number
 
 export const crc16 = (text: string, start = 0, end = text.length): string => hex(addToCrc(0xffff, text, start, end), 4);
 
-/** A field may be a snapshot, and a small heap has room for few copies of that. So it is copied only once, either way. */
-export function encodeFrame(sequence: number, type: string, fields: string[]): string {
+/** Empties `fields`. The last may be a snapshot, which `concat` can then let go of early: a join would hold it three times. */
+export function moveIntoFrame(sequence: number, type: string, fields: string[]): string {
   const pieces = ['$', String(sequence), ',', type];
   for (let i = 0; i < fields.length; i++) pieces.push(',', String(fields[i]));
   let crc = 0xffff;
   for (let i = 1; i < pieces.length; i++) crc = addToCrc(crc, pieces[i], 0, pieces[i].length);
-  pieces.push('*', hex(crc, 4));
-  return pieces.join('');
+  fields.length = 0;
+  return ''.concat(pieces.splice(0, pieces.length - 1).join(''), pieces.splice(0, 1)[0], '*' + hex(crc, 4));
+}
+
+export function encodeFrame(sequence: number, type: string, fields: string[]): string {
+  return moveIntoFrame(sequence, type, fields.slice());
 }
 
 /** The frame that a line ends in, whatever noise comes before it, or null. */

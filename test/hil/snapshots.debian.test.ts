@@ -4,6 +4,7 @@ import { connectorFor } from '../../dist/hil/devices/index.js';
 import { Device } from '../../dist/hil/link/device.js';
 import { loadCell, reduceBattery } from '../../dist/src/index.js';
 import { createGauge } from '../../dist/src/runtime/index.js';
+import { bench, scenario } from './support.js';
 
 const LFP = await loadCell('lfp', { capacity_Ah: 280 });
 const TIMEOUT_MS = 30_000;
@@ -37,3 +38,22 @@ test.for([
   }
   expect(device.link.retries).toBe(0);
 });
+
+// The first save finds the heap as loading left it, which a restore would have rearranged.
+test(
+  'a pack of 16 fitted cells saves on the board after a run, and goes on from there',
+  async () => {
+    const load = { do: 'current', current_A: 1, duration_s: 5 };
+    const given = scenario({
+      cell: 'a123-lfp',
+      plant: { soc: 0.6, cell: 'lfp-26650' },
+      pack: { series: 16 },
+      steps: [load, { do: 'powerCycle', off_s: 2, snapshot: 'kept' }, load],
+    });
+    const connect = connectorFor('cortex-m4', { timeout_ms: TIMEOUT_MS });
+    const [node, board] = [await bench(given), await bench(given, { connect, timeout_ms: TIMEOUT_MS })];
+    expect(board.verdict.samples).toBe(node.verdict.samples);
+    expect(board.record.moments.at(-1).estimate.soc).toBeCloseTo(node.record.moments.at(-1).estimate.soc, 9);
+  },
+  FIRST_BUILD_MS,
+);
