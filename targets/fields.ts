@@ -1,7 +1,7 @@
 // From a message with the user's own field names, units and sign, to a sample.
 import { z } from 'zod';
-import { parseNumber } from '../src/logs/numbers.js';
-import { parseUnit, unitNames, usualUnit, type Quantity } from '../src/logs/units.js';
+import { parseNumber } from '../src/logs/values/numbers.js';
+import { parseUnit, unitNames, usualUnit, type Quantity } from '../src/logs/values/units.js';
 
 function field(quantity: Quantity, usualName?: string) {
   const unit = z

@@ -1,5 +1,5 @@
 // A lasting mismatch as a fault of a live battery, by replay's rule.
-import { MismatchRun, SENSOR_CAUSES } from '../src/logs/mismatch.js';
+import { MismatchRun, SENSOR_CAUSES } from '../src/logs/checks/mismatch.js';
 import type { Gauge } from '../src/runtime/index.js';
 import type { Source } from './input-faults.js';
 

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { capacity_As } from '../../src/cells/balance.js';
 import type { Cell } from '../../src/cells/schema.js';
 import { InputError } from '../../src/files/errors.js';
-import { checkVoltageUnit } from '../../src/logs/plausibility.js';
+import { checkVoltageUnit } from '../../src/logs/checks/plausibility.js';
 import type { Limits } from '../link/device.js';
 import type { TrueLimit } from '../p2d/control.js';
 import { readScenarioLog } from '../scenarios/logs.js';

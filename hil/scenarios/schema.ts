@@ -5,7 +5,7 @@ import { ratingKeys } from '../../src/cells/ratings.js';
 import { SENSORS } from '../../src/cells/reduce/index.js';
 import { DIFFUSION_MODELS } from '../../src/cells/reduce/modes.js';
 import { positive } from '../../src/cells/schema.js';
-import { ROLES } from '../../src/logs/dialects.js';
+import { ROLES } from '../../src/logs/columns/dialects.js';
 
 export const SCENARIO_VERSION = 1;
 

@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Datasheet } from '../cells/datasheet.js';
 import type { RatingName, RatingOptions } from '../cells/ratings.js';
 import type { BatteryOptions, ModelOptions } from '../cells/reduce/index.js';
-import { ROLES, type Direction, type Role } from '../logs/dialects.js';
+import { ROLES, type Direction, type Role } from '../logs/columns/dialects.js';
 import type { EstimatorOptions } from '../runtime/index.js';
 
 export function numberFrom(least: number, most: number, hint = ''): (text: string) => number {

@@ -1,6 +1,6 @@
 // What the logs cover, and so what a fit of them can and cannot know.
 import type { FittedCell } from '../cells/schema.js';
-import { median } from '../logs/numbers.js';
+import { median } from '../logs/values/numbers.js';
 import { countSteps, longestSweep, type Placed } from './recognise.js';
 import type { Row } from './record.js';
 

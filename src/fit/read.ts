@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { InputError } from '../files/errors.js';
 import { readLog, type LogOptions } from '../logs/open.js';
-import { checkVoltageUnit, ThroughputCheck } from '../logs/plausibility.js';
+import { checkVoltageUnit, ThroughputCheck } from '../logs/checks/plausibility.js';
 import { thin, type TestRecord } from './record.js';
 
 /** "LOG@25" is a log, and the temperature that stands in if it has none. */

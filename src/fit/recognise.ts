@@ -1,7 +1,7 @@
 // What each log holds, and from the slowest full discharge the capacity and a first open-circuit curve.
 import { compileCurve, rootOfRising, type Fn } from '../cells/curve.js';
 import { InputError } from '../files/errors.js';
-import { median } from '../logs/numbers.js';
+import { median } from '../logs/values/numbers.js';
 import type { Row, TestRecord } from './record.js';
 
 /** The longest stretch of a log over which charge is drawn (`sign` 1) or returned (-1). */

@@ -1,16 +1,16 @@
 // The one reader of logs and profiles: bytes -> rows -> samples.
-import { DATE_ORDERS, headerScore, type Column } from './columns.js';
-import { RowDecoder } from './decode.js';
-import { decideSign, type Sign, type SignOptions } from './direction.js';
-import { checkClock, checkTimeAdvances, doubtsAbout } from './doubts.js';
-import { findLayout, type Layout, type LayoutOptions } from './layout.js';
-import { median } from './numbers.js';
-import { UnloggedCharge, Unwrapper } from './repairs.js';
-import { openTable, type Table } from './rows.js';
+import { DATE_ORDERS, headerScore, type Column } from './columns/choose.js';
+import { RowDecoder } from './samples/decode.js';
+import { decideSign, type Sign, type SignOptions } from './checks/direction.js';
+import { checkClock, checkTimeAdvances, doubtsAbout } from './checks/doubts.js';
+import { findLayout, type Layout, type LayoutOptions } from './columns/layout.js';
+import { median } from './values/numbers.js';
+import { UnloggedCharge, Unwrapper } from './samples/repairs.js';
+import { openTable, type Table } from './shapes/index.js';
 import { Tally, type LogPosition, type Sample } from './sample.js';
-import { openSource, type ByteSource } from './source.js';
-import { SPARSE_NOTE } from './sparse.js';
-import { leadVoltage, Survey, wallClockInterval } from './survey.js';
+import { openSource, type ByteSource } from './bytes/source.js';
+import { SPARSE_NOTE } from './samples/sparse.js';
+import { leadVoltage, Survey, wallClockInterval } from './checks/survey.js';
 
 export interface LogOptions extends LayoutOptions, SignOptions {
   /** Where the file before this one ended. */

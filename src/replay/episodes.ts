@@ -1,5 +1,5 @@
 // Finds, among the flagged rows, the stretches where the model lost the battery.
-import { MismatchRun } from '../logs/mismatch.js';
+import { MismatchRun } from '../logs/checks/mismatch.js';
 import { Status } from '../runtime/index.js';
 
 export interface Episode {

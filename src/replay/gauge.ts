@@ -3,7 +3,7 @@ import { sum } from '../cells/curve.js';
 import type { Cell } from '../cells/schema.js';
 import type { NumberRows } from '../files/csv-writer.js';
 import { InputError } from '../files/errors.js';
-import { median } from '../logs/numbers.js';
+import { median } from '../logs/values/numbers.js';
 import type { Log } from '../logs/open.js';
 import type { Sample } from '../logs/sample.js';
 import { createGauge, Pack, Status, type Gauge, type EstimatorOptions, type PowerLimits } from '../runtime/index.js';

@@ -4,7 +4,7 @@ import { NumberRows } from '../files/csv-writer.js';
 import { InputError, messageOf } from '../files/errors.js';
 import { AtomicFile, standardOutput, type Output } from '../files/output.js';
 import { openLog, type Log, type LogOptions } from '../logs/open.js';
-import { checkVoltageUnit, ThroughputCheck, type Expectation } from '../logs/plausibility.js';
+import { checkVoltageUnit, ThroughputCheck, type Expectation } from '../logs/checks/plausibility.js';
 import type { Sample } from '../logs/sample.js';
 import { LogGauge, type GaugeOptions } from './gauge.js';
 import { ReplayPlots } from './plots.js';

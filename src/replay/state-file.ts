@@ -3,9 +3,9 @@ import { copyFileSync, existsSync, readFileSync, statSync } from 'node:fs';
 import { z } from 'zod';
 import { fileError, InputError } from '../files/errors.js';
 import { writeAtomically } from '../files/output.js';
-import type { Direction } from '../logs/dialects.js';
+import type { Direction } from '../logs/columns/dialects.js';
 import type { Sample } from '../logs/sample.js';
-import { leadVoltage } from '../logs/survey.js';
+import { leadVoltage } from '../logs/checks/survey.js';
 
 const VERSION = 1;
 const MAX_BYTES = 2 ** 20;

@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readLines } from '../../dist/src/logs/lines.js';
-import { parseNumber } from '../../dist/src/logs/numbers.js';
-import { AmbiguousDate, TimeParser } from '../../dist/src/logs/times.js';
+import { readLines } from '../../dist/src/logs/bytes/lines.js';
+import { parseNumber } from '../../dist/src/logs/values/numbers.js';
+import { AmbiguousDate, TimeParser } from '../../dist/src/logs/values/times.js';
 import { grid, hms, iso, PLAIN, reader, ROWS, table, workbook } from './support.js';
 
 const read = reader();

@@ -1,14 +1,14 @@
 // A first pass over as much of a log as it takes to know its sign, and to see that its units make sense.
-import { InputError } from '../files/errors.js';
-import type { RowDecoder } from './decode.js';
-import type { Layout } from './layout.js';
-import { median, parseNumber } from './numbers.js';
-import { CounterCheck } from './repairs.js';
-import type { Table } from './rows.js';
-import type { Sample } from './sample.js';
+import { InputError } from '../../files/errors.js';
+import type { RowDecoder } from '../samples/decode.js';
+import type { Layout } from '../columns/layout.js';
+import { median, parseNumber } from '../values/numbers.js';
+import { CounterCheck } from '../samples/repairs.js';
+import type { Table } from '../shapes/index.js';
+import type { Sample } from '../sample.js';
 import { LoadRuns, SignEvidence } from './sign.js';
-import { PAIRED_WITHIN_S, RESAMPLE } from './sparse.js';
-import { AmbiguousDate, TimeParser } from './times.js';
+import { PAIRED_WITHIN_S, RESAMPLE } from '../samples/sparse.js';
+import { AmbiguousDate, TimeParser } from '../values/times.js';
 
 /** Rows kept for medians, and read before the survey may stop: with firm evidence, and with any. */
 const KEPT_ROWS = 5000;

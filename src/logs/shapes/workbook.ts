@@ -1,7 +1,7 @@
 import { SaxesParser, type SaxesTagPlain } from 'saxes';
 import yauzl from 'yauzl';
-import { InputError, messageOf } from '../files/errors.js';
-import { checkExpansion, LIMITS } from './limits.js';
+import { InputError, messageOf } from '../../files/errors.js';
+import { checkExpansion, LIMITS } from '../limits.js';
 
 /** Days from the spreadsheet's day zero to 1970. */
 const EPOCH_DAYS = 25569;

@@ -1,9 +1,9 @@
 // Whether a log's units can be right, and whether it can be of this cell.
-import { InputError } from '../files/errors.js';
-import { median } from './numbers.js';
-import type { Log } from './open.js';
-import type { Sample } from './sample.js';
-import { findUnit } from './units.js';
+import { InputError } from '../../files/errors.js';
+import { median } from '../values/numbers.js';
+import type { Log } from '../open.js';
+import type { Sample } from '../sample.js';
+import { findUnit } from '../values/units.js';
 
 /** The battery that the log is said to be of. */
 export interface Expectation {

@@ -1,8 +1,8 @@
 import { createGunzip } from 'node:zlib';
 import iconv from 'iconv-lite';
-import { detectEncoding } from '../files/encoding.js';
-import { InputError, messageOf } from '../files/errors.js';
-import { checkExpansion, LIMITS } from './limits.js';
+import { detectEncoding } from '../../files/encoding.js';
+import { InputError, messageOf } from '../../files/errors.js';
+import { checkExpansion, LIMITS } from '../limits.js';
 import { peek } from './source.js';
 
 const HEAD_BYTES = 1 << 14;

@@ -1,7 +1,7 @@
 import { closeSync, createReadStream, mkdtempSync, openSync, readSync, rmSync, statSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileError } from '../files/errors.js';
+import { fileError } from '../../files/errors.js';
 
 const CHUNK_BYTES = 1 << 16;
 

@@ -1,9 +1,9 @@
 // Header -> which column holds what, and in which unit.
-import { didYouMean, InputError } from '../files/errors.js';
+import { didYouMean, InputError } from '../../files/errors.js';
 import { ROLES, type Role } from './dialects.js';
 import { Header, type Candidate } from './header.js';
-import { isWord } from './limits.js';
-import { findUnit, parseUnit, QUANTITY_OF, unitNames, usualUnit, type Unit } from './units.js';
+import { isWord } from '../limits.js';
+import { findUnit, parseUnit, QUANTITY_OF, unitNames, usualUnit, type Unit } from '../values/units.js';
 
 export interface Column {
   index: number;

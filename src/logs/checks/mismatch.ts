@@ -1,5 +1,5 @@
 // The one rule for a mismatch that lasts, in a log and in live samples.
-import { Flag } from '../runtime/index.js';
+import { Flag } from '../../runtime/index.js';
 
 export const SENSOR_CAUSES = 'a current sensor that is stuck, reads 0 or has lost its sign';
 

@@ -2,7 +2,7 @@
 import { CELL_VOLTAGE_NAME, CHINESE_NAMES, COMMON_NAMES, DIALECTS, LOOSE_NAMES } from './dialects.js';
 import { NOT_A_MEASUREMENT, NOT_THE_CELL, ONE_WAY_CURRENT, ROLES } from './dialects.js';
 import type { Dialect, Direction, Role } from './dialects.js';
-import { findUnit, isUnit, QUANTITY_OF, squeezed } from './units.js';
+import { findUnit, isUnit, QUANTITY_OF, squeezed } from '../values/units.js';
 
 /** A column, and the unit that its title states. */
 export interface Candidate {

@@ -1,15 +1,15 @@
 // Rows of text -> samples, with the current as the file signs it.
-import { InputError } from '../files/errors.js';
-import type { Column } from './columns.js';
-import { directionOfMode } from './dialects.js';
-import { cleanTitle } from './header.js';
-import type { Layout, TimeColumn } from './layout.js';
-import { parseNumber } from './numbers.js';
-import type { RowBatch } from './rows.js';
-import { Tally, type LogPosition, type Sample } from './sample.js';
+import { InputError } from '../../files/errors.js';
+import type { Column } from '../columns/choose.js';
+import { directionOfMode } from '../columns/dialects.js';
+import { cleanTitle } from '../columns/header.js';
+import type { Layout, TimeColumn } from '../columns/layout.js';
+import { parseNumber } from '../values/numbers.js';
+import type { RowBatch } from '../shapes/index.js';
+import { Tally, type LogPosition, type Sample } from '../sample.js';
 import { RowJoiner } from './sparse.js';
-import { AmbiguousDate, TimeParser, type DateOrder } from './times.js';
-import { findUnit } from './units.js';
+import { AmbiguousDate, TimeParser, type DateOrder } from '../values/times.js';
+import { findUnit } from '../values/units.js';
 
 const NONE: number[] = [];
 /** A spreadsheet's errors, such as #N/A, are no comments. */

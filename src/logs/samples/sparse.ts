@@ -1,7 +1,7 @@
 // Logs with one signal or one message in each row, as decoded CAN traffic has.
-import { InputError } from '../files/errors.js';
-import type { Column, Columns } from './columns.js';
-import type { Sample } from './sample.js';
+import { InputError } from '../../files/errors.js';
+import type { Column, Columns } from '../columns/choose.js';
+import type { Sample } from '../sample.js';
 
 /** A voltage belongs to a current that was read within this time of it. */
 export const PAIRED_WITHIN_S = 0.5;

@@ -1,16 +1,16 @@
 // Finds the header among a file's first rows, and from the rows below it how each column is written.
-import { didYouMean, InputError } from '../files/errors.js';
-import { chooseColumns, headerScore, listed, type Column, type Columns, type Overrides } from './columns.js';
+import { didYouMean, InputError } from '../../files/errors.js';
+import { chooseColumns, headerScore, listed, type Column, type Columns, type Overrides } from './choose.js';
 import { directionOfMode, type Dialect } from './dialects.js';
 import { Header, type Candidate } from './header.js';
 import { impliedTimeUnit, inferFromValues } from './infer.js';
-import { LIMITS, preambleOf } from './limits.js';
-import { median, parseNumber, provenMark, type DecimalMark } from './numbers.js';
+import { LIMITS, preambleOf } from '../limits.js';
+import { median, parseNumber, provenMark, type DecimalMark } from '../values/numbers.js';
 import { chooseProbe } from './probes.js';
-import type { Table } from './rows.js';
-import { isSparse } from './sparse.js';
-import { timeKind, type TimeKind } from './times.js';
-import { isUnit } from './units.js';
+import type { Table } from '../shapes/index.js';
+import { isSparse } from '../samples/sparse.js';
+import { timeKind, type TimeKind } from '../values/times.js';
+import { isUnit } from '../values/units.js';
 
 const HEAD_ROWS = LIMITS.preambleLines + 500;
 const HEAD_FIELDS = 5e5;

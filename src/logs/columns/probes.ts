@@ -1,7 +1,7 @@
 // Tells a temperature probe that is plugged in from one that is not.
-import type { Column } from './columns.js';
-import { parseNumber, type DecimalMark } from './numbers.js';
-import { squeezed } from './units.js';
+import type { Column } from './choose.js';
+import { parseNumber, type DecimalMark } from '../values/numbers.js';
+import { squeezed } from '../values/units.js';
 
 export interface ProbeChoice {
   probe: Column;

@@ -1,9 +1,9 @@
 // Bytes -> rows of text below a header. The kind of file is told by its content, never by its name.
 import Papa from 'papaparse';
-import { InputError } from '../files/errors.js';
-import { LIMITS, preambleOf } from './limits.js';
-import { gunzip, readLines } from './lines.js';
-import { peek, type ByteSource } from './source.js';
+import { InputError } from '../../files/errors.js';
+import { LIMITS, preambleOf } from '../limits.js';
+import { gunzip, readLines } from '../bytes/lines.js';
+import { peek, type ByteSource } from '../bytes/source.js';
 
 export interface RowBatch {
   rows: string[][];

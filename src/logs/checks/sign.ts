@@ -1,8 +1,8 @@
 // Which way the current is signed, from how the voltage answers it. The same header can mean either.
-import type { Direction } from './dialects.js';
-import { median } from './numbers.js';
-import { mayBeWrap } from './repairs.js';
-import type { Sample } from './sample.js';
+import type { Direction } from '../columns/dialects.js';
+import { median } from '../values/numbers.js';
+import { mayBeWrap } from '../samples/repairs.js';
+import type { Sample } from '../sample.js';
 
 export interface SignFinding {
   positive: Direction;

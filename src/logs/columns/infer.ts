@@ -1,7 +1,7 @@
 // What the first rows' values settle, where the header is silent or misleads.
-import type { Column, Columns } from './columns.js';
-import { median, parseNumber, type DecimalMark } from './numbers.js';
-import { findUnit, type Unit } from './units.js';
+import type { Column, Columns } from './choose.js';
+import { median, parseNumber, type DecimalMark } from '../values/numbers.js';
+import { findUnit, type Unit } from '../values/units.js';
 
 /** The years 1995 to 2064 in a spreadsheet's count of days. */
 const SERIAL_DAYS = [35_000, 60_000];

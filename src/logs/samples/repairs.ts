@@ -1,5 +1,5 @@
 // Faults that a log's own redundancy can put right.
-import type { LogPosition, Sample } from './sample.js';
+import type { LogPosition, Sample } from '../sample.js';
 
 /** Sixteen bits of milliamperes, of 10 mA and of 100 mA. */
 const WRAPS_A = [65.536, 655.36, 6553.6];

@@ -1,4 +1,4 @@
-import type { Role } from './dialects.js';
+import type { Role } from '../columns/dialects.js';
 
 export interface Unit {
   name: string;

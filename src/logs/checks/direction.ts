@@ -1,7 +1,7 @@
 // Weighs what the user, the data, a mode column, an earlier file and the maker say about the sign of the current.
-import { InputError } from '../files/errors.js';
-import type { Direction } from './dialects.js';
-import type { Layout } from './layout.js';
+import { InputError } from '../../files/errors.js';
+import type { Direction } from '../columns/dialects.js';
+import type { Layout } from '../columns/layout.js';
 import type { Survey } from './survey.js';
 
 export interface SignOptions {

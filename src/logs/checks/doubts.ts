@@ -1,10 +1,10 @@
 // What the survey shows to be wrong with a log, or likely to be.
-import { InputError } from '../files/errors.js';
-import type { Layout } from './layout.js';
-import { median } from './numbers.js';
-import type { Sample } from './sample.js';
+import { InputError } from '../../files/errors.js';
+import type { Layout } from '../columns/layout.js';
+import { median } from '../values/numbers.js';
+import type { Sample } from '../sample.js';
 import type { Survey } from './survey.js';
-import { findUnit, unitNames } from './units.js';
+import { findUnit, unitNames } from '../values/units.js';
 
 /** A signed current moves the voltage the same way at nearly every step. */
 const CONTRARY = { fewest: 10, share: 0.08 };
