@@ -35,29 +35,30 @@ export const blendedElectrode = z.strictObject({ ...electrodeKeys, Particle: z.r
 
 const perMaterial = z.union([fraction.lt(1), z.record(z.string(), fraction.lt(1))]);
 
+/** From version 1.1, any part of it may be missing or null. */
 const state = z.strictObject({
   'Initial conditions': z
     .strictObject({
-      'Initial state-of-charge': z.number().optional(),
-      'Initial temperature [K]': kelvin.optional(),
-      'Initial electrolyte concentration [mol.m-3]': positive.optional(),
-      'Initial hysteresis state: Negative electrode': z.unknown().optional(),
-      'Initial hysteresis state: Positive electrode': z.unknown().optional(),
+      'Initial state-of-charge': z.number().nullish(),
+      'Initial temperature [K]': kelvin.nullish(),
+      'Initial electrolyte concentration [mol.m-3]': positive.nullish(),
+      'Initial hysteresis state: Negative electrode': z.unknown().nullish(),
+      'Initial hysteresis state: Positive electrode': z.unknown().nullish(),
     })
-    .optional(),
+    .nullish(),
   'Thermal environment': z
     .strictObject({
-      'Ambient temperature [K]': kelvin.optional(),
-      'Heat transfer coefficient [W.m-2.K-1]': z.number().min(0).optional(),
+      'Ambient temperature [K]': kelvin.nullish(),
+      'Heat transfer coefficient [W.m-2.K-1]': z.number().min(0).nullish(),
     })
-    .optional(),
+    .nullish(),
   Degradation: z
     .strictObject({
-      LLI: fraction.lt(1),
-      'LAM: Negative electrode': perMaterial,
-      'LAM: Positive electrode': perMaterial,
+      LLI: fraction.lt(1).nullish(),
+      'LAM: Negative electrode': perMaterial.nullish(),
+      'LAM: Positive electrode': perMaterial.nullish(),
     })
-    .optional(),
+    .nullish(),
 });
 
 const header = z.looseObject({
@@ -113,7 +114,7 @@ export const bpxSchema = z.strictObject({
     Separator: z.strictObject({ 'Thickness [m]': length, Porosity: share, 'Transport efficiency': share }).optional(),
     'User-defined': z.record(z.string(), z.unknown()).optional(),
   }),
-  State: state.optional(),
+  State: state.nullish(),
   Validation: z.unknown().optional(),
 });
 export type Bpx = z.infer<typeof bpxSchema>;

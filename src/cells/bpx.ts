@@ -10,6 +10,7 @@ import type { CellParticle, CellThermal, CellTransport, PhysicalCell, Side } fro
 const SECTION = { negative: 'Negative electrode', positive: 'Positive electrode' } as const;
 const BRANCHES = ['lithiation', 'delithiation'] as const;
 const STILL_AIR_W_M2_K = 10;
+const USUAL_SALT_MOL_M3 = 1000;
 
 const userBranchKey = (side: Side, branch: string): string => `${SECTION[side]} ${branch} OCP [V]`;
 
@@ -126,13 +127,7 @@ class BpxImport {
     };
     return {
       electrolyte: {
-        concentration_mol_m3: this.required(
-          this.bpx.State?.['Initial conditions']?.['Initial electrolyte concentration [mol.m-3]'] ??
-            electrolyte['Initial concentration [mol.m-3]'],
-          String(this.bpx.Header.BPX).startsWith('1')
-            ? 'State.Initial conditions.Initial electrolyte concentration [mol.m-3]'
-            : 'Parameterisation.Electrolyte.Initial concentration [mol.m-3]',
-        ),
+        concentration_mol_m3: this.salt(electrolyte['Initial concentration [mol.m-3]']),
         transferenceNumber: electrolyte['Cation transference number'],
         conductivity_S_m: electrolyte['Conductivity [S.m-1]'],
         conductivityActivation_J_mol: electrolyte['Conductivity activation energy [J.mol-1]'] ?? 0,
@@ -147,6 +142,16 @@ class BpxImport {
       },
       positive: pores('positive'),
     };
+  }
+
+  /** `own` is where versions 0.x have it, and must. */
+  private salt(own: number | undefined): number {
+    const given = this.bpx.State?.['Initial conditions']?.['Initial electrolyte concentration [mol.m-3]'] ?? own;
+    if (given !== undefined || String(this.bpx.Header.BPX).startsWith('0')) {
+      return this.required(given, 'Parameterisation.Electrolyte.Initial concentration [mol.m-3]');
+    }
+    this.note(`no initial electrolyte concentration in State: assuming ${USUAL_SALT_MOL_M3} mol/m3`);
+    return USUAL_SALT_MOL_M3;
   }
 
   private thermal(): CellThermal | null {
@@ -166,11 +171,11 @@ class BpxImport {
     if (!degradation) return cell;
     const [lostNegative, lostPositive] = SIDES.map((side) => {
       const key = `LAM: ${SECTION[side]}` as const;
-      const lost = degradation[key];
+      const lost = degradation[key] ?? 0;
       if (typeof lost === 'number') return lost;
       return cell[side].particles.map(({ name }) => this.required(lost[name], `State.Degradation.${key}.${name}`));
     });
-    return ageCell(cell, { lostLithium: degradation.LLI, lostNegative, lostPositive });
+    return ageCell(cell, { lostLithium: degradation.LLI ?? 0, lostNegative, lostPositive });
   }
 }
 

@@ -37,6 +37,10 @@ export interface ReadingFlags {
   currentSign?: Direction;
   column?: ByRole;
   unit?: ByRole;
+  dbc?: string;
+  interval?: number;
+  onChange?: boolean;
+  battery?: number;
 }
 
 export function addReadingFlags(command: Command): Command {
@@ -49,11 +53,20 @@ export function addReadingFlags(command: Command): Command {
       ]),
     )
     .option('--column <role=title>', 'use this column (a title, or a number from 1), as in current=I_pack', assignment)
-    .option('--unit <role=unit>', "override a column's unit, as in voltage=mV or time=h", assignment);
+    .option('--unit <role=unit>', "override a column's unit, as in voltage=mV or time=h", assignment)
+    .option('--dbc <file>', "decode a CAN log by this DBC file; Pylontech's and Victron's frames need none")
+    .option(
+      '--interval <s>',
+      'the time between two readings of the current, in a log with no times',
+      numberFrom(1e-6, 86400),
+    )
+    .option('--on-change', 'each value holds until the next, as it is written only when it changes')
+    .option('--battery <n>', 'which of several batteries in one log, by the number in its titles', wholeFrom(0, 1e15));
 }
 
 export function readingOptions(flags: ReadingFlags) {
-  return { positive: flags.currentSign, columns: flags.column, units: flags.unit };
+  const { currentSign: positive, column: columns, unit: units, dbc, battery } = flags;
+  return { positive, columns, units, dbc, battery, interval_s: flags.interval, isOnChange: flags.onChange };
 }
 
 export function addCellFlag(command: Command): Command {

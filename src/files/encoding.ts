@@ -1,4 +1,4 @@
-export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be' | 'windows-1252';
+export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be' | 'gbk' | 'windows-1252';
 
 const MARKS: [Encoding, number[]][] = [
   ['utf-32le', [0xff, 0xfe, 0, 0]],
@@ -7,6 +7,17 @@ const MARKS: [Encoding, number[]][] = [
   ['utf-16be', [0xfe, 0xff]],
   ['utf-8', [0xef, 0xbb, 0xbf]],
 ];
+
+/**
+ * Chinese text has all its high bytes in pairs, nearly all from the common characters, and those come side by side.
+ * Western text has lone accents among plain letters. A Celsius or degree sign of two bytes settles it too.
+ */
+function isGbk(head: Buffer): boolean {
+  const text = head.toString('latin1');
+  const pairs = text.match(/[\x80-\xff][^]/g) ?? [];
+  const common = pairs.filter((pair) => /[\xa1-\xf7][\xa1-\xfe]/.test(pair));
+  return common.length > 0.9 * pairs.length && /([\xb0-\xf7][\xa1-\xfe]){2}|\xa1[\xe3\xe6]/.test(text);
+}
 
 /** Tells the encoding from a file's first bytes: by its mark, by the zeros of UTF-16, or by being valid UTF-8. */
 export function detectEncoding(head: Buffer): Encoding {
@@ -26,6 +37,6 @@ export function detectEncoding(head: Buffer): Encoding {
     new TextDecoder('utf-8', { fatal: true }).decode(head, { stream: true });
     return 'utf-8';
   } catch {
-    return 'windows-1252';
+    return isGbk(head) ? 'gbk' : 'windows-1252';
   }
 }

@@ -117,8 +117,10 @@ function identity(path: string, standardStream: number): string | undefined {
 }
 
 /** Refuses an output that is one of the inputs, or another output. */
-export function refuseOverwrite(outputs: (string | undefined)[], inputs: string[]): void {
-  const taken = new Map(inputs.map((path) => [identity(path, 0), `the input ${path}`]));
+export function refuseOverwrite(outputs: (string | undefined)[], inputs: (string | undefined)[]): void {
+  const taken = new Map(
+    inputs.flatMap((path) => (path === undefined ? [] : [[identity(path, 0), `the input ${path}`]])),
+  );
   for (const path of outputs) {
     const file = path === undefined ? undefined : identity(path, 1);
     if (file === undefined) continue;

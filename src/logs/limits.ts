@@ -15,6 +15,17 @@ export const LIMITS = {
   workbookBytes: 256 * 2 ** 20,
   workbookStringBytes: 64 * 2 ** 20,
   xmlDepth: 32,
+  /** JSON and Parquet: how deep a value is looked for, and how many records are read to learn the keys. */
+  recordDepth: 8,
+  recordsForKeys: 20_000,
+  parquetChunkBytes: 256 * 2 ** 20,
+  /** A long table's own columns, and the length of a signal's name. */
+  longColumns: 64,
+  signalCharacters: 1000,
+  dbcBytes: 32 * 2 ** 20,
+  dbcLineCharacters: 4000,
+  /** The frames that are read to learn which messages a CAN log has. */
+  framesForMessages: 200_000,
 };
 
 export const isWord = (field: string): boolean => /^\s*[^-+\d.\s]/.test(field);

@@ -1,20 +1,26 @@
 // The one reader of logs and profiles: bytes -> rows -> samples.
-import { DATE_ORDERS, headerScore, type Column } from './columns/choose.js';
-import { RowDecoder } from './samples/decode.js';
-import { decideSign, type Sign, type SignOptions } from './checks/direction.js';
-import { checkClock, checkTimeAdvances, doubtsAbout } from './checks/doubts.js';
-import { findLayout, type Layout, type LayoutOptions } from './columns/layout.js';
-import { median } from './values/numbers.js';
-import { UnloggedCharge, Unwrapper } from './samples/repairs.js';
-import { openTable, type Table } from './shapes/index.js';
-import { Tally, type LogPosition, type Sample } from './sample.js';
 import { openSource, type ByteSource } from './bytes/source.js';
-import { SPARSE_NOTE } from './samples/sparse.js';
+import { decideSign, type Sign, type SignOptions } from './checks/direction.js';
+import { checkTimeAdvances, doubtsAbout } from './checks/doubts.js';
 import { leadVoltage, Survey, wallClockInterval } from './checks/survey.js';
+import { checkClock, truerTimeUnit } from './checks/time-unit.js';
+import { headerScore } from './columns/heading.js';
+import { Outline, type Layout, type LayoutOptions } from './columns/layout.js';
+import { describeLog } from './describe.js';
+import { Tally, type LogPosition, type Sample } from './sample.js';
+import { RowDecoder } from './samples/decode.js';
+import { UnloggedCharge, Unwrapper } from './samples/repairs.js';
+import { openTable } from './shapes/index.js';
+import { oldestFirst } from './shapes/newest-first.js';
+import type { Table } from './shapes/table.js';
+import { median } from './values/numbers.js';
+import { DATE_ORDERS } from './values/times.js';
 
 export interface LogOptions extends LayoutOptions, SignOptions {
   /** Where the file before this one ended. */
   after?: LogPosition;
+  /** The DBC file that describes a CAN log's frames. */
+  dbc?: string;
 }
 
 /** A wall clock that differs by more than this from the time column shows that the column started again. */
@@ -68,37 +74,13 @@ export class Log {
 
   /** What was understood, in a few lines. */
   describe(): string[] {
-    const { dialect, columns, time, mark } = this.layout;
-    const named = (role: string, column: Column | undefined): string[] =>
-      column
-        ? [`${role} "${column.title}" in ${column.unit.name}${column.unitFrom === 'nobody' ? ' (assumed)' : ''}`]
-        : [];
-    const readings = [
-      ...(['voltage', 'temperature', 'ambient', 'minCell', 'maxCell'] as const).flatMap((role) =>
-        named(role, columns[role]),
-      ),
-      ...named(`${columns.cells.length} cell voltages from`, columns.cells[0]),
-    ];
-    const parts = [
-      ...(time.kind === 'number' ? named('time', time) : [`time "${time.title}" as ${time.kind}s`]),
-      ...named(columns.chargeCurrent ? 'discharge current' : 'current', columns.current),
-      ...named('charge current', columns.chargeCurrent),
-      ...(this.isProfile ? [] : readings),
-    ];
-    const sign = this.sign.positive === 'mode' ? 'unsigned' : `positive on ${this.sign.positive}`;
-    return [
-      `${dialect.name} log, ${this.table.format}${mark === ',' ? ', decimal commas' : ''}`,
-      `columns: ${parts.join(', ')}${time.restarts ? '; the time restarts at each step' : ''}`,
-      `current: ${sign} (${this.sign.evidence})`,
-      ...this.layout.notes,
-      ...(this.layout.isSparse && !this.isProfile ? [SPARSE_NOTE] : []),
-    ];
+    return describeLog(this.table.format, this.layout, this.sign, this.isProfile);
   }
 
   /** Every sample, in batches, with the current positive on discharge. It can be read once. */
   async *samples(): AsyncGenerator<Sample[]> {
     const { survey, options, layout } = this;
-    const decoder = newDecoder(this.name, layout, options);
+    const decoder = new RowDecoder(this.name, layout, options.after);
     const sign = this.sign.positive === 'charge' ? -1 : 1;
     const oneC_A = options.capacity_As ? options.capacity_As / 3600 : survey.sign.typical_A;
     const unwrapper = new Unwrapper(survey.sign.resistance_ohm, options.after);
@@ -109,7 +91,7 @@ export class Log {
     let { after } = options;
     this.oddities = decoder.oddities;
     try {
-      for await (const samples of decoder.samples(this.table.batches(true))) {
+      for await (const samples of decoder.samples(this.table, true)) {
         for (const sample of samples) {
           sample.current_A = (this.sign.positive === 'mode' ? this.signByMode(sample) : sign) * sample.current_A + 0;
           if (after && !Number.isNaN(sample.time_s)) {
@@ -152,29 +134,45 @@ export class Log {
   }
 }
 
-function newDecoder(name: string, layout: Layout, options: LogOptions): RowDecoder {
-  const order = DATE_ORDERS.find((candidate) => candidate === options.units?.time);
-  return new RowDecoder(name, layout, order, options.after);
+/** Surveys the log, and again if that shows its time to be another than it seemed. */
+async function settle(name: string, table: Table, first: Layout, options: LogOptions): Promise<[Layout, Survey]> {
+  const surveyed = async (layout: Layout): Promise<[Layout, Survey]> => {
+    const survey = new Survey(name, layout, options.capacity_As && options.capacity_As / 3600);
+    await survey.run(table, new RowDecoder(name, layout, options.after), options.positive !== undefined);
+    return [layout, survey];
+  };
+  const [, survey] = await surveyed(first);
+  // A time that starts again is a step time, and the wall clock beside it is the better one.
+  if (survey.backSteps > 0 && first.clock) {
+    const byClock = await surveyed({ ...first, time: first.clock, clock: undefined });
+    if (byClock[1].backSteps < survey.backSteps) return byClock;
+  }
+  const truer = truerTimeUnit(first, survey, options.capacity_As);
+  if (!truer) return [first, survey];
+  const { unit, evidence, isGuess } = truer;
+  const finding = `"${first.time.title}" is read in ${unit.name}, ${evidence}`;
+  if (isGuess) first.doubts.push(`${finding}. If that is right, say so with --unit time=${unit.name}`);
+  else first.notes.push(`time: ${finding}`);
+  const rhythm = first.rhythm?.scaled(unit.scale / first.time.unit.scale);
+  return surveyed({ ...first, time: { ...first.time, unit }, rhythm });
 }
 
 /** Opens a log, or standard input for "-". Throws if it cannot be read without guessing. */
 export async function openLog(path: string, options: LogOptions = {}): Promise<Log> {
   const source = openSource(path);
+  const { name } = source;
   try {
-    const table = await openTable(source, (fields) => headerScore(fields, options));
-    const surveyOf = async (layout: Layout): Promise<Survey> => {
-      const survey = new Survey(source.name, layout, options.capacity_As && options.capacity_As / 3600);
-      await survey.run(table, newDecoder(source.name, layout, options), options.positive !== undefined);
-      return survey;
-    };
-    let layout = await findLayout(source.name, table, options);
-    let survey = await surveyOf(layout);
-    // A time that starts again is a step time, and the wall clock beside it is the better one.
-    if (survey.backSteps > 0 && layout.clock) {
-      const byClock = { ...layout, time: layout.clock, clock: undefined };
-      const second = await surveyOf(byClock);
-      if (second.backSteps < survey.backSteps) [layout, survey] = [byClock, second];
+    let table = await openTable(source, {
+      score: (fields, below) => headerScore(fields, below, options),
+      dateOrder: DATE_ORDERS.find((order) => order === options.units?.time),
+      dbc: options.dbc,
+    });
+    let outline = await Outline.find(name, table, options);
+    if (outline.clocks.isNewestFirst) {
+      table = await oldestFirst(source, table, outline.heading.skipped);
+      outline = await Outline.find(name, table, options);
     }
+    const [layout, survey] = await settle(name, table, await outline.layout(), options);
     return new Log(source, table, layout, survey, options);
   } catch (error) {
     source.close();

@@ -11,6 +11,8 @@ export interface Sample {
   ambient_C: number;
   /** A voltage for each cell, or only the lowest and the highest. */
   cells_V: number[];
+  /** The state of charge that the log's own BMS gives. */
+  reportedSoc: number;
   extras: number[];
   /** Discharge within this interval that the log's own counter shows and its current does not. */
   unlogged_As: number;

@@ -3,7 +3,7 @@ import { sum } from '../cells/curve.js';
 import type { Cell } from '../cells/schema.js';
 import type { NumberRows } from '../files/csv-writer.js';
 import { InputError } from '../files/errors.js';
-import { median } from '../logs/values/numbers.js';
+import { typed } from '../logs/columns/column.js';
 import type { Log } from '../logs/open.js';
 import type { Sample } from '../logs/sample.js';
 import { createGauge, Pack, Status, type Gauge, type EstimatorOptions, type PowerLimits } from '../runtime/index.js';
@@ -26,35 +26,47 @@ const MOST_UNLOGGED_STEPS = 400;
 
 /** How many cells are in series, and which of their voltages the log has. */
 function wiringOf(log: Log, given: number | undefined): Required<Pick<BatteryOptions, 'series' | 'readings'>> {
-  const { cells, minCell, maxCell, voltage } = log.layout.columns;
+  const { columns, strings, seenSeries } = log.layout;
+  const { cells, minCell, voltage } = columns;
   if (cells.length > 0) {
-    if ((given ?? cells.length) === cells.length) return { series: cells.length, readings: 'cells' };
+    const series = cells.length / strings;
+    if ((given ?? series) === series) return { series, readings: strings > 1 ? 'extremes' : 'cells' };
+    const alone = voltage ? `, or use the pack's voltage alone with --column ${typed(`voltage=${voltage.title}`)}` : '';
     throw new InputError(
-      `${log.name}: it has ${cells.length} cell voltages, but --series is ${given}. Leave --series out, or use the ` +
-        "pack's voltage alone with --column voltage=TITLE.",
+      `${log.name}: it has ${cells.length} cell voltages${strings > 1 ? ` in ${strings} strings` : ''}, but --series ` +
+        `is ${given}. Pass --series ${series}${alone}.`,
     );
   }
-  if (!minCell || !maxCell) return { series: given ?? 1, readings: 'pack' };
-  const series = given ?? Math.round(median(log.head.map((row) => (2 * row.voltage_V) / sum(row.cells_V))));
+  if (!minCell) return { series: given ?? 1, readings: 'pack' };
+  const series = given ?? Math.round(seenSeries);
   if (series >= 1) return { series, readings: series > 1 ? 'extremes' : 'pack' };
   throw new InputError(
     `${log.name}: the number of cells cannot be told${voltage ? '' : " without the pack's voltage"}. Pass --series.`,
   );
 }
 
+function describeBattery(cell: Cell, series: number, parallel: number): string {
+  const wiring = [series > 1 && `${series} in series`, parallel > 1 && `${parallel} in parallel`].filter(Boolean);
+  const rating = `${Number((parallel * cell.nominalCapacity_Ah).toPrecision(4))} Ah`;
+  return [cell.name, ...wiring, rating].join(', ');
+}
+
 /** An estimator set up for one log's columns, and the output row that it makes of each sample. */
 export class LogGauge {
   readonly estimator: Gauge;
   readonly series: number;
+  readonly hasEveryCell: boolean;
+  /** The battery in a few words. */
+  readonly battery: string;
   readonly notes: string[] = [];
   readonly header: string;
   limits: PowerLimits;
   status = 0;
   voltage_V = NaN;
   temperature_C = NaN;
+  private isSumInDoubt = false;
   private readonly usesAmbient: boolean;
   private readonly hasCells: boolean;
-  private readonly hasEveryCell: boolean;
   private readonly hasCore: boolean;
   private readonly standIn_C: number;
 
@@ -63,9 +75,10 @@ export class LogGauge {
     private readonly options: GaugeOptions,
   ) {
     const { cell, model, estimator } = options;
-    const { temperature, ambient } = log.layout.columns;
+    const { ambient, minTemperature, temperature = minTemperature } = log.layout.columns;
     const { series, readings } = wiringOf(log, model.series);
     this.series = series;
+    this.battery = describeBattery(cell, series, model.parallel ?? 1);
     if (series > 1 && readings === 'pack') {
       this.notes.push(
         `cells: ${series} in series, as given. The log cannot confirm it, and a wrong count gives a wrong SoC`,
@@ -91,8 +104,21 @@ export class LogGauge {
     this.standIn_C = temperature || ambient ? NaN : (estimator.temperature_C ?? NaN);
   }
 
+  /** Past the cell's limits, the model's voltage only says how far it is off the end of its curve. */
+  get expected_V(): number {
+    const { minVoltage_V, maxVoltage_V } = this.options.cell.limits;
+    const { series, voltage_V } = this;
+    const least_V = voltage_V < series * minVoltage_V ? voltage_V : series * minVoltage_V;
+    const most_V = voltage_V > series * maxVoltage_V ? voltage_V : series * maxVoltage_V;
+    return Math.min(Math.max(this.estimator.model_V, least_V), most_V);
+  }
+
+  get isAfterHole(): boolean {
+    return (this.status & Status.gap) !== 0;
+  }
+
   get residual_V(): number {
-    return this.voltage_V - this.estimator.model_V;
+    return this.isSumInDoubt ? NaN : this.voltage_V - this.expected_V;
   }
 
   step(sample: Sample): void {
@@ -104,6 +130,7 @@ export class LogGauge {
     // A sum is no second witness: it would seem to confirm a cell's false reading.
     const read_V = this.hasEveryCell ? sample.voltage_V : this.voltage_V;
     this.status = this.estimator.step(dt_s, sample.current_A, read_V, this.temperature_C, sample.cells_V);
+    this.isSumInDoubt = isSum && (this.status & Status.badCell) !== 0;
     if (sample.isUnwrapped || sample.unlogged_As !== 0) this.status |= Status.repaired;
     this.limits = this.estimator.powerLimits(this.options.horizon_s);
   }

@@ -12,15 +12,16 @@ import attempt, { type Outcome } from './worker.js';
 export const SUMMARY_FILE = 'summary.csv';
 
 /** An output path in `folder` for each log. Logs of one name, from different folders, are numbered. */
-export function outputPaths(logs: string[], folder: string, extension: string): string[] {
+export function outputPaths(logs: string[], folder: string, extension: string, batteries?: number[]): string[] {
   const taken = new Set([SUMMARY_FILE]);
-  return logs.map((log) => {
-    const stem =
+  return logs.map((log, i) => {
+    const own =
       log === '-'
         ? 'stdin'
         : basename(log)
             .replace(/\.gz$/i, '')
             .replace(/(?<=.)\.[^.]*$/, '');
+    const stem = batteries ? `${own}-battery-${batteries[i]}` : own;
     let name = `${stem}${extension}`;
     for (let copy = 2; taken.has(name.toLowerCase()); copy++) name = `${stem}-${copy}${extension}`;
     taken.add(name.toLowerCase());

@@ -1,20 +1,23 @@
 // One log in; its rows, report, state and summary out.
 import { capacity_As } from '../cells/balance.js';
 import { NumberRows } from '../files/csv-writer.js';
-import { InputError, messageOf } from '../files/errors.js';
+import { messageOf } from '../files/errors.js';
 import { AtomicFile, standardOutput, type Output } from '../files/output.js';
 import { openLog, type Log, type LogOptions } from '../logs/open.js';
 import { checkVoltageUnit, ThroughputCheck, type Expectation } from '../logs/checks/plausibility.js';
 import type { Sample } from '../logs/sample.js';
 import { LogGauge, type GaugeOptions } from './gauge.js';
-import { ReplayPlots } from './plots.js';
+import { ReplayReport } from './report/index.js';
 import { keepRefused, readState, refusedPath, writeState, type SavedState } from './state-file.js';
 import { Totals, type Summary } from './summary.js';
-import { trustWarnings } from './warnings.js';
+import { truthScale } from './truth.js';
+import { trustWarnings, type Warning } from './warnings.js';
 
 export interface ReplayJob extends GaugeOptions {
   path: string;
-  reading: Pick<LogOptions, 'positive' | 'columns' | 'units'>;
+  /** Its name in the summary, where the path alone does not say which battery it is. */
+  label?: string;
+  reading: Pick<LogOptions, 'positive' | 'columns' | 'units' | 'dbc' | 'battery' | 'interval_s' | 'isOnChange'>;
   /** The title of a column of reference SoC. */
   truth?: string;
   /** A file for the rows, or "-" for standard output. */
@@ -42,26 +45,18 @@ function openJobLog(job: ReplayJob, saved: SavedState | undefined): Promise<Log>
     ...job.reading,
     extras: job.truth === undefined ? [] : [job.truth],
     capacity_As: capacityOf(job),
+    series: job.model.series,
     after: saved?.position,
     likelyPositive: earlier && { direction: earlier, reason: 'as in the log before', isProven: true },
   });
-}
-
-/** A reference may be a fraction or a percentage. */
-function truthScale(log: Log): number {
-  const [column] = log.layout.extras;
-  if (!column) return NaN;
-  if (log.head.every((sample) => Number.isNaN(sample.extras[0]))) {
-    throw new InputError(`${log.name}: column "${column.title}" has no numbers. Name another with --truth.`);
-  }
-  return /%|percent|pct/i.test(column.title) || log.head.some((sample) => sample.extras[0] > 1.5) ? 0.01 : 1;
 }
 
 class Replay {
   private readonly gauge: LogGauge;
   private readonly totals = new Totals();
   private readonly notes: string[];
-  private readonly warnings: string[] = [];
+  private readonly warnings: Warning[] = [];
+  private readonly truthScale: number;
   private isStateRefused = false;
   private last: Sample | undefined;
 
@@ -71,6 +66,7 @@ class Replay {
     saved: SavedState | undefined,
   ) {
     this.gauge = new LogGauge(log, job);
+    this.truthScale = truthScale(log, capacityOf(job));
     this.notes = [...log.describe(), ...this.gauge.notes];
     checkVoltageUnit(log, this.gauge.series, expectationOf(job));
     // Before any output, so that a wrong unit is refused with nothing written.
@@ -86,12 +82,16 @@ class Replay {
     const open = (path: string | undefined): Output | undefined =>
       path === undefined ? undefined : outputs[outputs.push(path === '-' ? standardOutput : new AtomicFile(path)) - 1];
     try {
-      const [csv, report] = [open(job.out), open(job.report)];
-      const plots = report && new ReplayPlots(this.gauge.estimator.ready);
+      const [csv, page] = [open(job.out), open(job.report)];
+      const {
+        columns: { soc },
+        extras: [truth],
+      } = log.layout;
+      const report = page && new ReplayReport(this.gauge, job, soc?.index === truth?.index ? undefined : soc?.title);
       listener.opened?.(log.name, this.notes);
-      await this.stream(csv, plots, listener);
+      await this.stream(csv, report, listener);
       const summary = this.summary();
-      await report?.write(plots!.render(summary, job.horizon_s));
+      await page?.write(report!.render(summary, this.warnings));
       outputs.forEach((output) => output.commit());
       if (job.state) this.saveState(job.state);
       return summary;
@@ -102,12 +102,11 @@ class Replay {
 
   private async stream(
     csv: Output | undefined,
-    plots: ReplayPlots | undefined,
+    report: ReplayReport | undefined,
     listener: ReplayListener,
   ): Promise<void> {
-    const { log, gauge, totals } = this;
+    const { log, gauge, totals, truthScale: scale } = this;
     const check = this.newCheck();
-    const scale = truthScale(log);
     const rows = new NumberRows();
     await csv?.write(gauge.header);
     for await (const samples of log.samples()) {
@@ -116,18 +115,18 @@ class Replay {
         check.add(sample, this.cellVoltage(sample));
         gauge.step(sample);
         totals.add(sample, gauge, truth);
-        plots?.add(totals.elapsed_s, sample, gauge, truth);
+        report?.add(totals.elapsed_s, sample, truth);
         if (csv) gauge.writeRow(sample, rows);
         if (!Number.isNaN(sample.time_s)) this.last = sample;
       }
       await csv?.write(rows.take());
       listener.progressed?.(log.progress);
     }
-    this.warnings.push(...log.warnings, ...check.finish());
+    this.warnings.push(...[...log.warnings, ...check.finish()].map((text) => ({ text })));
   }
 
   private cellVoltage(sample: Sample): number {
-    return sample.cells_V.length > 0 ? sample.cells_V[0] : sample.voltage_V / this.gauge.series;
+    return sample.cells_V[0] || sample.voltage_V / this.gauge.series;
   }
 
   private newCheck(): ThroughputCheck {
@@ -143,10 +142,12 @@ class Replay {
     } catch (error) {
       this.isStateRefused = true;
       this.log.startAfresh();
-      this.warnings.push(
-        `${this.job.state}: ${messageOf(error)}. Started afresh; ` +
+      this.warnings.push({
+        text:
+          `${this.job.state}: ${messageOf(error)}. Started afresh; ` +
           `the old file is kept as ${refusedPath(this.job.state!)}`,
-      );
+        spans: [[0, 0]],
+      });
     }
   }
 
@@ -158,11 +159,13 @@ class Replay {
   }
 
   private summary(): Summary {
-    const { log, job, warnings } = this;
+    const { log, job } = this;
     const figures = this.totals.figures(this.gauge);
-    warnings.push(...trustWarnings(log, job, this.gauge, this.totals));
+    this.warnings.push(...trustWarnings(log, job, this.gauge, this.totals));
+    const warnings = this.warnings.map(({ text }) => text);
     const notes = [...this.notes, ...log.oddities.describe()];
-    return { file: log.name, cell: job.cell.name, current_sign: log.sign.positive, ...figures, notes, warnings };
+    const file = job.label ?? log.name;
+    return { file, cell: job.cell.name, current_sign: log.sign.positive, ...figures, notes, warnings };
   }
 }
 

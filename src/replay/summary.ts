@@ -8,7 +8,7 @@ import type { LogGauge } from './gauge.js';
 
 /** A reference is compared from this long after the start, if the log is longer. */
 const SETTLING_S = 300;
-const UNUSED = Status.badVoltage | Status.stuckVoltage | Status.badCurrent | Status.badCell;
+const UNUSED = Status.badVoltage | Status.stuckVoltage | Status.badCurrent;
 /** Rows whose residual is a glitch or a fresh start, and says little of the model. */
 const UPSET = Status.outlier | Status.reopened | Status.gap;
 const FEWEST_RESIDUALS = 30;
@@ -17,6 +17,9 @@ export const FLAGS = Object.entries(Status);
 export interface Summary {
   file: string;
   cell: string;
+  /** The cell, its wiring and the rated capacity, in a few words. */
+  battery: string;
+  series: number;
   rows: number;
   duration_s: number;
   /** The direction that is positive in the file, or `mode`. */
@@ -97,6 +100,8 @@ export class Totals {
     const known = estimator.ready ? 1 : NaN;
     const score = this.settled.count > 0 ? this.settled : this.early;
     return {
+      battery: gauge.battery,
+      series: gauge.series,
       rows: this.rows,
       duration_s: this.elapsed_s,
       discharged_Ah: this.discharged_As / 3600,
@@ -164,6 +169,10 @@ function balanceRows({ weakest_cell, imbalance_Ah }: Summary): string[][] {
   ];
 }
 
+function power(value_W: number): string {
+  return value_W >= 10_000 ? `${fixed(value_W / 1000, 1)} kW` : `${fixed(value_W, 1)} W`;
+}
+
 export function summaryRows(summary: Summary): string[][] {
   const percent = (fraction: number): string => fixed(100 * fraction, 1);
   const health = (value: number, isLearned: boolean): string => (isLearned ? `${percent(value)} %` : 'not learned yet');
@@ -179,7 +188,7 @@ export function summaryRows(summary: Summary): string[][] {
   ];
   return [
     ['Log', `${summary.file}: ${summary.rows} rows over ${duration(summary.duration_s)}`],
-    ['Cell', summary.cell],
+    ['Battery', summary.battery],
     [
       'State of charge',
       `${percent(summary.soc_start)} % to ${percent(summary.soc)} % +- ${percent(3 * summary.soc_sigma)} (3 sigma)`,
@@ -189,13 +198,16 @@ export function summaryRows(summary: Summary): string[][] {
       : [['Cells at the end', `${percent(summary.soc_min)} % to ${percent(summary.soc_max!)} %`]]),
     ...balanceRows(summary),
     ['Charge', `${fixed(summary.discharged_Ah, 3)} Ah out, ${fixed(summary.charged_Ah, 3)} Ah in`],
-    ['Power at the end', `${fixed(summary.discharge_limit_W, 1)} W out, ${fixed(summary.charge_limit_W, 1)} W in`],
+    ['Power at the end', `${power(summary.discharge_limit_W)} out, ${power(summary.charge_limit_W)} in`],
     [
       'Health',
       `capacity ${health(summary.soh_capacity, summary.capacity_learned)}, ` +
         `resistance ${health(summary.soh_resistance, summary.resistance_learned)}${yardstick}`,
     ],
-    ['Model error', `${fixed(1000 * summary.voltage_rms_V, 1)} mV RMS`],
+    [
+      'Model error',
+      `${fixed((1000 * summary.voltage_rms_V) / summary.series, 1)} mV RMS${summary.series > 1 ? ' for each cell' : ''}`,
+    ],
     ['Rows flagged', flagged.join(', ') || 'none'],
     ...(scored ? [scored] : []),
   ];

@@ -7,8 +7,15 @@ import { SENSOR_CAUSES } from '../logs/checks/mismatch.js';
 import { median } from '../logs/values/numbers.js';
 import type { Log } from '../logs/open.js';
 import { duration, fixed } from '../report/text.js';
+import type { Span } from './episodes.js';
 import type { GaugeOptions, LogGauge } from './gauge.js';
 import type { Totals } from './summary.js';
+
+export interface Warning {
+  text: string;
+  /** The stretches of elapsed time that it is about, unless it is about the whole log. */
+  spans?: Span[];
+}
 
 /** A warning is raised when more than this share of the rows disagree with the model. */
 const MISMATCHED = 0.2;
@@ -18,6 +25,7 @@ const ERROR_DOUBLES_K = 25;
 const FAR_ABOVE = 2;
 /** New cells exceed their rating by a few percent, and the estimate of capacity wanders by a few more. */
 const MOST_CAPACITY = 1.15;
+const SERIES_TOLERANCE = 0.03;
 
 /** The flags that say what the battery is. */
 function batteryFlags(cell: Cell): string {
@@ -70,51 +78,68 @@ function whyNoEstimate(log: Log, { cell }: GaugeOptions, gauge: LogGauge, { rows
 }
 
 /** Of the signs that the voltage does not follow the model, the widest. */
-function misfit(log: Log, options: GaugeOptions, gauge: LogGauge, totals: Totals): string | undefined {
+function misfit(log: Log, options: GaugeOptions, gauge: LogGauge, totals: Totals): Warning | undefined {
   const { flags, rows, episodes } = totals;
   const astray = `the voltage does not follow ${options.cell.name}'s model`;
   const remedy = misfitRemedy(options.cell, gauge.series);
   if (((flags.mismatch?.count ?? 0) + (flags.outlier?.count ?? 0)) / rows > MISMATCHED) {
     const since = episodes.lasting ? ` from line ${episodes.lasting.line}` : '';
-    return `${astray}${since}, so do not trust the estimates. ${remedy}. It may also be ${SENSOR_CAUSES}`;
+    const text = `${astray}${since}, so do not trust the estimates. ${remedy}. It may also be ${SENSOR_CAUSES}`;
+    return { text, spans: episodes.astray.spans };
   }
   const error_V = totals.steadyError_V / gauge.series;
   const expected_V = expectedError_V(log, options, [totals.startSoc, gauge.estimator.soc]);
   if (error_V > FAR_ABOVE * expected_V) {
-    return (
+    const text =
       `${astray}: it is off by ${fixed(1000 * error_V, 0)} mV RMS for each cell, where up to ` +
-      `${fixed(1000 * expected_V, 0)} mV is usual, so do not trust the estimates. ${remedy}`
-    );
+      `${fixed(1000 * expected_V, 0)} mV is usual, so do not trust the estimates. ${remedy}`;
+    return { text };
   }
-  return (
-    episodes.lasting &&
+  if (!episodes.lasting) return undefined;
+  const text =
     `${astray} for ${duration(episodes.lasting.duration_s)} from line ${episodes.lasting.line}, so the ` +
-      `estimates there may be off. Likely causes are ${SENSOR_CAUSES}, a wrong temperature, ` +
-      `or a ${isFamily(options.cell) ? 'family or capacity' : 'cell file'} that does not suit this cell or this load`
-  );
+    `estimates there may be off. Likely causes are ${SENSOR_CAUSES}, a wrong temperature, ` +
+    `or a ${isFamily(options.cell) ? 'family or capacity' : 'cell file'} that does not suit this cell or this load`;
+  return { text, spans: episodes.mismatched.spans };
 }
 
-function excessCapacity({ cell }: GaugeOptions, { estimator }: LogGauge): string | undefined {
-  // A family's capacity starts wide, and may swing while it is being learned.
-  const doubt = isFamily(cell) ? 2 * estimator.health().capacitySigma : 0;
-  if (!(estimator.sohCapacity - doubt > MOST_CAPACITY)) return undefined;
+function excessCapacity({ cell }: GaugeOptions, { estimator }: LogGauge): Warning | undefined {
+  // The capacity starts wide, and may swing while it is being learned.
+  const { capacitySigma, capacityLearned } = estimator.health();
+  if (!(estimator.sohCapacity - 2 * capacitySigma > MOST_CAPACITY)) return undefined;
   const whose = isFamily(cell) ? 'the rated one' : `${cell.name}'s`;
-  return (
-    `the capacity comes out at ${fixed(100 * estimator.sohCapacity, 0)} % of ${whose}, which no such cell has, ` +
-    `so do not trust the estimates. Check ${batteryFlags(cell)} and the current's unit`
-  );
+  const finding = capacityLearned
+    ? `the capacity comes out at ${fixed(100 * estimator.sohCapacity, 0)} % of ${whose}, which no such cell has`
+    : `the capacity is not learned yet, but is already far above ${whose}`;
+  return { text: `${finding}, so do not trust the estimates. Check ${batteryFlags(cell)} and the current's unit` };
 }
 
-export function trustWarnings(log: Log, options: GaugeOptions, gauge: LogGauge, totals: Totals): string[] {
-  if (!gauge.estimator.ready) return [whyNoEstimate(log, options, gauge, totals)];
-  const { burstLine } = totals.episodes;
+function burstOfReopenings({ episodes, flags }: Totals): Warning | undefined {
+  if (episodes.burstLine === undefined) return undefined;
+  const text =
+    `from line ${episodes.burstLine} the voltage keeps leaving the model, and SoC was found afresh ` +
+    `${flags.reopened.count} times, so do not trust the estimates there. Likely causes are ` +
+    `${SENSOR_CAUSES}, or a wrong unit of time or current`;
+  return { text, spans: episodes.reopened.spans };
+}
+
+/** The pack's voltage over its lowest and highest cell's is the count of its cells. */
+function wrongSeries({ layout: { seenSeries } }: Log, { series }: LogGauge): Warning | undefined {
+  if (!(Math.abs(seenSeries - series) > Math.max(0.5, SERIES_TOLERANCE * series))) return undefined;
+  return {
+    text:
+      `the pack's voltage is that of ${fixed(seenSeries, 1)} of its cells, and --series is ${series}, so do not ` +
+      `trust the estimates. Pass --series ${Math.round(seenSeries)}`,
+  };
+}
+
+export function trustWarnings(log: Log, options: GaugeOptions, gauge: LogGauge, totals: Totals): Warning[] {
+  if (!gauge.estimator.ready) return [{ text: whyNoEstimate(log, options, gauge, totals) }];
   const warnings = [
+    wrongSeries(log, gauge),
     misfit(log, options, gauge, totals),
-    burstLine !== undefined &&
-      `from line ${burstLine} the voltage keeps leaving the model, and SoC was found afresh ` +
-        `${totals.flags.reopened.count} times, so do not trust the estimates there. Likely causes are ` +
-        `${SENSOR_CAUSES}, or a wrong unit of time or current`,
+    burstOfReopenings(totals),
     excessCapacity(options, gauge),
   ];
-  return warnings.filter((warning) => typeof warning === 'string');
+  return warnings.filter((warning) => warning !== undefined);
 }

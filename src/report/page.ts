@@ -8,8 +8,13 @@ import { escapeMarkup } from './text.js';
 export interface Series {
   label: string;
   y: number[];
-  /** `reference` is drawn dark and dashed, `limit` red and dotted, `points` without lines. */
-  style?: 'reference' | 'limit' | 'points';
+  /** `reference` is drawn dark and dashed, `limit` red and dotted, `points` without lines, `rejected` as red points,
+   * and `crowd` thin and grey with no legend. */
+  style?: 'reference' | 'limit' | 'points' | 'rejected' | 'crowd';
+  /** It does not set the vertical span, unless it lies near the series that do. */
+  isUnscaled?: boolean;
+  /** Its place in the palette, for a series that is on several charts. */
+  colour?: number;
 }
 
 export interface Chart {
@@ -20,17 +25,23 @@ export interface Chart {
   series: Series[];
   band?: { label: string; low: number[]; high: number[] };
   isLogarithmic?: boolean;
+  showsZero?: boolean;
   /** The vertical span until the plot is zoomed. */
   range?: [number, number];
 }
 
 export interface Section {
   title: string;
+  /** They stand out, and are numbered. */
+  warnings?: string[];
+  /** Stretches of time that are marked on each chart, each set with a short label. */
+  marks?: { label: string; spans: number[][] }[];
   paragraphs?: string[];
   /** Two columns are names and values; more have a header row. A cell that reads "pass" or "FAIL" is coloured. */
   table?: string[][];
   /** Makes the table an index: each row's first cell links to the next section in turn, while there is one. */
   isIndex?: boolean;
+  isTableLast?: boolean;
   charts?: Chart[];
 }
 
@@ -52,7 +63,7 @@ function tableHtml(table: string[][], linked: number[]): string {
 }
 
 function sectionHtml(
-  { title, paragraphs = [], table, isIndex, charts = [] }: Section,
+  { title, warnings = [], paragraphs = [], table, isIndex, isTableLast, charts = [] }: Section,
   at: number,
   all: Section[],
 ): string {
@@ -61,19 +72,23 @@ function sectionHtml(
   const figures = charts
     .map((chart) => `<figure><figcaption>${escapeMarkup(chart.title)}</figcaption></figure>`)
     .join('\n');
-  const parts = [`<h2>${escapeMarkup(title)}</h2>`, text, table ? tableHtml(table, linked) : '', figures];
+  const alerts = warnings.map(
+    (warning, i) => `<p class="warning" role="alert"><b>Warning ${i + 1}:</b> ${escapeMarkup(warning)}</p>`,
+  );
+  const body = [table ? tableHtml(table, linked) : '', figures];
+  const parts = [`<h2>${escapeMarkup(title)}</h2>`, ...alerts, text, ...(isTableLast ? body.reverse() : body)];
   return `<section id="s${at}">${parts.join('\n')}</section>`;
 }
 
 export function renderPage(title: string, sections: Section[]): string {
   const shortened = (key: string, value: unknown): unknown =>
-    key === 'x'
-      ? (value as number[]).map((x) => Number(x.toPrecision(11)))
+    key === 'x' || key === 'spans'
+      ? (value as number[]).flat().map((x) => Number(x.toPrecision(11)))
       : Array.isArray(value) && typeof value[0] === 'number'
         ? (value as number[]).map((y) => Number(y.toPrecision(5)))
         : value;
   const data = JSON.stringify(
-    sections.map((section) => section.charts ?? []),
+    sections.map(({ charts = [], marks }) => charts.map((chart) => (chart.xLabel ? chart : { ...chart, marks }))),
     shortened,
   );
   const script = `${library('uPlot.iife.min.js')}\n${asset('plots.js')}`;

@@ -10,6 +10,7 @@ export {
 } from './create.js';
 export { Estimator } from './estimator/estimator.js';
 export type { Health } from './estimator/health.js';
+export { learnedCurve } from './estimator/learned-curve.js';
 export type { PowerLimits } from './estimator/limits/limits.js';
 export type { Bound } from './estimator/limits/side.js';
 export type { CellFacts, EstimatorOptions, Ratings, Uncertainty } from './estimator/settings.js';

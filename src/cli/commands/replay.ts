@@ -5,6 +5,7 @@ import { checkRatings } from '../../cells/ratings.js';
 import { reduceBattery } from '../../cells/reduce/index.js';
 import { InputError } from '../../files/errors.js';
 import { refuseOverwrite, writeAtomically } from '../../files/output.js';
+import { SeveralBatteries } from '../../logs/columns/batteries.js';
 import { replay, type ReplayJob } from '../../replay/replay.js';
 import { refusedPath } from '../../replay/state-file.js';
 import { describeFlags, summaryRows, type Summary } from '../../replay/summary.js';
@@ -63,7 +64,7 @@ function noteFindings(summary: Summary, told: number): void {
 
 async function replayOne(path: string, common: CommonJob, flags: Flags): Promise<void> {
   const out = flags.out ?? (flags.json ? undefined : '-');
-  refuseOverwrite([out, flags.report, ...stateFiles(flags)], [path, flags.cell]);
+  refuseOverwrite([out, flags.report, ...stateFiles(flags)], [path, flags.cell, flags.dbc]);
   const progress = new Progress('replay');
   let told = 0;
   const opened = (name: string, notes: string[]): void => {
@@ -79,22 +80,31 @@ async function replayOne(path: string, common: CommonJob, flags: Flags): Promise
   (out === '-' ? note : print)(`\n${renderTable(rows)}`);
 }
 
-async function replayBatch(paths: string[], common: CommonJob, flags: Flags): Promise<void> {
+/** `batteries` are the numbers of those in one log, which is then named once for each. */
+async function replayBatch(paths: string[], common: CommonJob, flags: Flags, batteries?: number[]): Promise<void> {
   const { outcomeRows, outcomesCsv, outputPaths, replayMany, SUMMARY_FILE } = await import('../../replay/many.js');
   const within = (folder: string | undefined, extension: string): (string | undefined)[] => {
     if (folder === undefined) return [];
     return paths.length > 1 || isFolder(folder)
-      ? outputPaths(paths, folder.replace(/\.html$/, ''), extension)
+      ? outputPaths(paths, folder.replace(/\.html$/, ''), extension, batteries)
       : [folder];
   };
   const [outs, reports] = [within(flags.out, '.csv'), within(flags.report, '.html')];
   const table = paths.length > 1 && flags.out !== undefined ? join(flags.out, SUMMARY_FILE) : undefined;
-  refuseOverwrite([...outs, ...reports, table, ...stateFiles(flags)], [...paths, flags.cell]);
+  refuseOverwrite([...outs, ...reports, table, ...stateFiles(flags)], [...paths, flags.cell, flags.dbc]);
   if (paths.length === 1) return replayOne(paths[0], common, { ...flags, out: outs[0], report: reports[0] });
 
   const progress = new Progress('replay');
   let done = 0;
-  const jobs = paths.map((path, i) => ({ ...common, path, out: outs[i], report: reports[i] }));
+  const ofBattery = (battery: number | undefined) =>
+    battery !== undefined && { label: `${paths[0]}, battery ${battery}`, reading: { ...common.reading, battery } };
+  const jobs = paths.map((path, i) => ({
+    ...common,
+    path,
+    out: outs[i],
+    report: reports[i],
+    ...ofBattery(batteries?.[i]),
+  }));
   const outcomes = await progress.during(replayMany(jobs, () => progress.update(++done / jobs.length)));
   for (const outcome of outcomes) {
     note('error' in outcome ? `error: ${outcome.error}` : `${outcome.file}:`);
@@ -121,5 +131,19 @@ export async function run(paths: string[], flags: Flags): Promise<void> {
   const ratings = ratingOptions(flags);
   if (Object.keys(ratings).length > 0) checkRatings(reduceBattery(common.cell, common.model), ratings, ratingFlag);
   const isSingle = paths.length === 1 && !isFolder(flags.out) && !isFolder(flags.report);
-  await (isSingle ? replayOne(paths[0], common, flags) : replayBatch(paths, common, flags));
+  try {
+    await (isSingle ? replayOne(paths[0], common, flags) : replayBatch(paths, common, flags));
+  } catch (error) {
+    if (!(error instanceof SeveralBatteries) || paths[0] === '-') throw error;
+    const toFolders = [flags.out, flags.report].every((path) => path === undefined || isFolder(path));
+    if (!toFolders || flags.state || !(flags.json || flags.out)) {
+      throw new InputError(`${error.message} To replay them all, name a folder, as in --out results/.`);
+    }
+    await replayBatch(
+      error.numbers.map(() => paths[0]),
+      common,
+      flags,
+      error.numbers,
+    );
+  }
 }

@@ -1,51 +1,10 @@
-import { createGunzip } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { detectEncoding } from '../../files/encoding.js';
-import { InputError, messageOf } from '../../files/errors.js';
-import { checkExpansion, LIMITS } from '../limits.js';
+import { InputError } from '../../files/errors.js';
+import { LIMITS } from '../limits.js';
 import { peek } from './source.js';
 
 const HEAD_BYTES = 1 << 14;
-
-/** Fed by hand and never ahead of its reader, so that stopping early leaves the source where it is. */
-export async function* gunzip(name: string, chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
-  const inflater = createGunzip({ chunkSize: 1 << 16 });
-  let failure: unknown;
-  let wake = (): void => {};
-  let [packed, unpacked] = [0, 0];
-  inflater.on('readable', () => wake()).on('end', () => wake());
-  inflater.on('error', (error) => {
-    failure = error;
-    wake();
-  });
-  async function* drain(isDone: () => boolean): AsyncGenerator<Buffer> {
-    for (;;) {
-      const chunk = inflater.read() as Buffer | null;
-      if (chunk) {
-        checkExpansion(name, packed, (unpacked += chunk.length));
-        yield chunk;
-      } else if (failure) {
-        throw new InputError(`${name}: the gzip data is damaged or cut short (${messageOf(failure)}). Copy it again.`);
-      } else if (isDone()) return;
-      else await new Promise<void>((resolve) => (wake = resolve));
-    }
-  }
-  try {
-    for await (const chunk of chunks) {
-      let isTaken = false;
-      packed += chunk.length;
-      inflater.write(chunk, () => {
-        isTaken = true;
-        wake();
-      });
-      yield* drain(() => isTaken || inflater.readableEnded);
-    }
-    inflater.end();
-    yield* drain(() => inflater.readableEnded);
-  } finally {
-    inflater.destroy();
-  }
-}
 
 export interface LineBatch {
   lines: string[];

@@ -1,29 +1,35 @@
-import { closeSync, createReadStream, mkdtempSync, openSync, readSync, rmSync, statSync, writeSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { createReadStream, statSync } from 'node:fs';
 import { fileError } from '../../files/errors.js';
+import { Scratch } from './scratch.js';
 
 const CHUNK_BYTES = 1 << 16;
 
 /** Bytes that can be read from the start more than once: a log is surveyed before it is read. */
-export interface ByteSource {
-  readonly name: string;
-  /** Unknown for a pipe. */
-  readonly size: number | undefined;
-  bytesRead: number;
-  /** `isLastPass` lets a pipe stop keeping what it reads. */
-  read(isLastPass: boolean): AsyncGenerator<Buffer>;
-  close(): void;
-}
-
-class FileSource implements ByteSource {
+export abstract class ByteSource {
   bytesRead = 0;
+  private readonly scratches: Scratch[] = [];
 
+  /** `size` is unknown for a pipe. */
   constructor(
     readonly name: string,
-    readonly size: number,
+    readonly size?: number,
   ) {}
 
+  /** `isLastPass` lets a pipe stop keeping what it reads. */
+  abstract read(isLastPass: boolean): AsyncGenerator<Buffer>;
+
+  /** A temporary file that lasts until the source is closed. */
+  newScratch(): Scratch {
+    this.scratches.push(new Scratch());
+    return this.scratches.at(-1)!;
+  }
+
+  close(): void {
+    for (const scratch of this.scratches) scratch.close();
+  }
+}
+
+class FileSource extends ByteSource {
   async *read(): AsyncGenerator<Buffer> {
     this.bytesRead = 0;
     try {
@@ -35,47 +41,34 @@ class FileSource implements ByteSource {
       throw fileError(this.name, 'read', error);
     }
   }
-
-  close(): void {}
 }
 
 /** Keeps the start of a pipe in a temporary file, and streams the rest. */
-class PipeSource implements ByteSource {
-  readonly size = undefined;
-  bytesRead = 0;
+class PipeSource extends ByteSource {
   private readonly live: AsyncIterator<Buffer>;
-  private readonly spool: number;
-  private spooled = 0;
-  private isClosed = false;
+  private readonly spool = this.newScratch();
 
-  constructor(
-    readonly name: string,
-    stream: AsyncIterable<Buffer>,
-  ) {
-    const folder = mkdtempSync(join(tmpdir(), 'shellgauge-'));
+  constructor(name: string, stream: AsyncIterable<Buffer>) {
+    super(name);
     this.live = stream[Symbol.asyncIterator]();
-    this.spool = openSync(join(folder, 'spool'), 'w+');
-    // Unlinked while open, so that nothing is left however the process ends.
-    rmSync(folder, { recursive: true, force: true });
   }
 
   async *read(isLastPass: boolean): AsyncGenerator<Buffer> {
-    for (this.bytesRead = 0; this.bytesRead < this.spooled;) {
-      const chunk = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, this.spooled - this.bytesRead));
-      this.bytesRead += readSync(this.spool, chunk, 0, chunk.length, this.bytesRead);
+    const { spool } = this;
+    for (this.bytesRead = 0; this.bytesRead < spool.size;) {
+      const chunk = spool.read(this.bytesRead, Math.min(this.bytesRead + CHUNK_BYTES, spool.size));
+      this.bytesRead += chunk.length;
       yield chunk;
     }
     for (let next = await this.live.next(); !next.done; next = await this.live.next()) {
-      if (!isLastPass) this.spooled += writeSync(this.spool, next.value, 0, next.value.length, this.spooled);
+      if (!isLastPass) spool.append(next.value);
       this.bytesRead += next.value.length;
       yield next.value;
     }
   }
 
-  close(): void {
-    if (this.isClosed) return;
-    this.isClosed = true;
-    closeSync(this.spool);
+  override close(): void {
+    super.close();
     void this.live.return?.();
   }
 }

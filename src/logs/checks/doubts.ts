@@ -4,7 +4,6 @@ import type { Layout } from '../columns/layout.js';
 import { median } from '../values/numbers.js';
 import type { Sample } from '../sample.js';
 import type { Survey } from './survey.js';
-import { findUnit, unitNames } from '../values/units.js';
 
 /** A signed current moves the voltage the same way at nearly every step. */
 const CONTRARY = { fewest: 10, share: 0.08 };
@@ -23,7 +22,7 @@ function oddTemperature({ columns: { temperature } }: Layout, head: Sample[]): s
   if (!(typical_C > 65 || (temperature.unit.name === 'K' && head.every(isWhole)))) return undefined;
   return (
     `"${temperature.title}" has no unit, and is read as ${typical_C.toFixed(0)} C. ` +
-    'Pass --unit temperature=C, K, F or 0.1C'
+    'Pass --unit temperature=C, or in its place K, F or 0.1C'
   );
 }
 
@@ -54,7 +53,7 @@ export function checkTimeAdvances(name: string, { time, clock }: Layout, survey:
   if (backSteps > 1 && backSteps > 4 * forwardSteps) {
     throw new InputError(
       `${name} line ${(head.find((sample) => sample.dt_s < 0) ?? head[0]).line}: "${time.title}" runs backwards ` +
-        'here and in most rows, so the log is sorted newest first. Sort it by time, oldest first.',
+        'here and in most rows, though not in the first ones. Sort the log by time.',
     );
   }
   const { line, stamp } = head[0];
@@ -64,16 +63,4 @@ export function checkTimeAdvances(name: string, { time, clock }: Layout, survey:
     ? `is "${stamp.trim()}": a spreadsheet has rounded it, and the times are lost. Use the original file`
     : `does not change in ${rows} rows, so no time passes. Export a finer time`;
   throw new InputError(`${name} line ${line}: "${time.title}" ${cause}, or choose another with --column time=TITLE.`);
-}
-
-export function checkClock(name: string, layout: Layout, survey: Survey): void {
-  const ratio = survey.clockRatio();
-  const { time, clock } = layout;
-  if (time.unitFrom === 'user' || !(ratio > 8 || ratio < 1 / 8)) return;
-  const scale = ratio * time.unit.scale;
-  const unit = unitNames('time').find((one) => Math.abs(findUnit('time', one)!.scale / scale - 1) < 0.2);
-  throw new InputError(
-    `${name}: for each second of "${time.title}", the clock in "${clock!.title}" advances ${ratio.toPrecision(3)} s. ` +
-      `Pass ${unit ? `--unit time=${unit}` : `--column "time=${clock!.title}"`}.`,
-  );
 }

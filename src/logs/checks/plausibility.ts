@@ -19,6 +19,9 @@ const TOO_MUCH = 1.5;
 const IMPOSSIBLE = 30;
 /** Less than this share of the capacity cannot carry the voltage far. */
 const TOO_LITTLE = 0.02;
+/** Shares of a current. Many small steps make a ramp, so the drift is taken between equal currents. */
+const STEADY_CURRENT = 0.05;
+const SAME_CURRENT = 0.01;
 const NOT_TOGETHER = 'log and cell do not belong together. Check --cell';
 const shown = (value: number): number => Number(value.toPrecision(3));
 
@@ -70,8 +73,9 @@ export class ThroughputCheck {
   private rows = 0;
   private outside = 0;
   private lastDt_s = NaN;
-  private last_V = NaN;
-  private last_A = NaN;
+  /** The level that the current keeps to, and the voltage when it was last right on it. */
+  private steady_A = NaN;
+  private steady_V = NaN;
 
   constructor(
     private readonly log: Log,
@@ -83,9 +87,7 @@ export class ThroughputCheck {
     const { current_A, dt_s } = sample;
     const { expected } = this;
     const isRegular = dt_s >= 0 && (dt_s < 400 || dt_s < 3 * this.lastDt_s);
-    const change_V = voltage_V - this.last_V;
     if (dt_s > 0) this.lastDt_s = dt_s;
-    this.last_V = voltage_V;
     this.rows++;
     if (expected && (voltage_V < expected.minVoltage_V - 0.3 || voltage_V > expected.maxVoltage_V + 0.15))
       this.outside++;
@@ -100,8 +102,10 @@ export class ThroughputCheck {
     run.charge_As += Math.abs(current_A) * dt_s;
     run.time_s += dt_s;
     // Only drift under a steady current counts: a pulse or a glitch moves the voltage without moving charge.
-    if (Math.abs(change_V) < 0.1 && Math.abs(current_A / this.last_A - 1) < 0.05) run.drift_V += change_V;
-    this.last_A = current_A;
+    const off = Math.abs(current_A / this.steady_A - 1);
+    if (off < SAME_CURRENT && Math.abs(voltage_V - this.steady_V) < 0.1) run.drift_V += voltage_V - this.steady_V;
+    if (!(off < STEADY_CURRENT)) this.steady_A = current_A;
+    if (!(off >= SAME_CURRENT && off < STEADY_CURRENT)) this.steady_V = voltage_V;
     if (++run.rows >= 3 && run.sign !== 0) this.checkRun();
   }
 
@@ -163,7 +167,7 @@ export class ThroughputCheck {
         (isAgeLong
           ? ''
           : `If the battery has more than ${shown(expected!.capacity_As / 3600)} Ah, pass its --capacity. `) +
-        'If the time is in ms, pass --unit time=ms; if 3600 times too large, --unit time=s/3600. ' +
+        'If the time is in ms or us, pass --unit time=ms or --unit time=us; if 3600 times too large, --unit time=s/3600. ' +
         'If the current is in mA, pass --unit current=mA. If all is right, pass --unit time=s.',
     );
   }

@@ -1,14 +1,14 @@
 // A first pass over as much of a log as it takes to know its sign, and to see that its units make sense.
 import { InputError } from '../../files/errors.js';
 import type { RowDecoder } from '../samples/decode.js';
+import { timeReader } from '../columns/clock.js';
 import type { Layout } from '../columns/layout.js';
-import { median, parseNumber } from '../values/numbers.js';
+import { median } from '../values/numbers.js';
 import { CounterCheck } from '../samples/repairs.js';
-import type { Table } from '../shapes/index.js';
+import type { Table } from '../shapes/table.js';
 import type { Sample } from '../sample.js';
 import { LoadRuns, SignEvidence } from './sign.js';
-import { PAIRED_WITHIN_S, RESAMPLE } from '../samples/sparse.js';
-import { AmbiguousDate, TimeParser } from '../values/times.js';
+import { AmbiguousDate } from '../values/times.js';
 
 /** Rows kept for medians, and read before the survey may stop: with firm evidence, and with any. */
 const KEPT_ROWS = 5000;
@@ -22,10 +22,9 @@ export function leadVoltage(sample: Sample): number {
 /** Between two readings of the wall clock, or NaN if that cannot be told. */
 export function wallClockInterval({ clock, mark }: Layout, from: string, to: string): number {
   if (!clock) return NaN;
-  if (clock.kind === 'number') return (parseNumber(to, mark) - parseNumber(from, mark)) * clock.unit.scale;
   try {
-    const parser = new TimeParser();
-    return -parser.parse(from) + parser.parse(to);
+    const read = timeReader(clock, mark);
+    return -read(from) + read(to);
   } catch (error) {
     if (error instanceof AmbiguousDate) return NaN;
     throw error;
@@ -61,7 +60,7 @@ export class Survey {
 
   async run(table: Table, decoder: RowDecoder, isSignGiven: boolean): Promise<void> {
     let nextCheck = KEPT_ROWS;
-    for await (const samples of decoder.samples(table.batches(false))) {
+    for await (const samples of decoder.samples(table, false)) {
       for (const sample of samples) this.add(sample);
       if (this.rows < nextCheck) continue;
       nextCheck = 1.5 * this.rows;
@@ -124,10 +123,16 @@ export class Survey {
           'If the numbers have decimal commas, export with semicolons between the fields.',
       );
     }
-    if (isFinal && layout.isSparse && layout.columns.voltage && this.readable.voltage === 0) {
+    if (
+      isFinal &&
+      layout.rhythm &&
+      layout.columns.voltage &&
+      this.readable.current > 0 &&
+      this.readable.voltage === 0
+    ) {
       throw new InputError(
-        `${name}: "${layout.columns.current.title}" and "${layout.columns.voltage.title}" come in separate rows, ` +
-          `never within ${PAIRED_WITHIN_S} s of each other. ${RESAMPLE}`,
+        `${name}: "${layout.columns.current.title}" and "${layout.columns.voltage.title}" are never read near each ` +
+          'other. If each holds until the next, pass --on-change.',
       );
     }
     for (const role of ['time', 'current', 'voltage'] as const) {

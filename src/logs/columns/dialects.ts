@@ -14,6 +14,10 @@ export const ROLES = [
   'discharged',
   'minCell',
   'maxCell',
+  'minTemperature',
+  'maxTemperature',
+  'power',
+  'soc',
 ] as const;
 export type Role = (typeof ROLES)[number];
 export type Direction = 'charge' | 'discharge';
@@ -38,7 +42,7 @@ export const COMMON_NAMES: Record<Role, string> = {
   stepTime: 'steptime tstep schritt(dauer|zeit)',
   clock:
     'datetime dateandtime timestamp unixtime unixtimestamp epoch epochtime dpttime absolutetime realtime ' +
-    'systemtime (date|time|datetime|timestamp)?(utc|local) ts zeitstempel date datum',
+    'systemtime (date|time|datetime|timestamp)?(utc|local) ts zeitstempel date datum last(changed|updated)(ts)?',
   current:
     'current (pack|battery|batt|bat|cell|terminal)current currentmeasured i iinst curr?(vec)? amps? amperes? ' +
     'i(pack|batt?|cell) (pack|batt?)i iavg strom',
@@ -52,51 +56,52 @@ export const COMMON_NAMES: Record<Role, string> = {
   mode: 'mode md state status steptype stepname command direction zustand',
   charge: 'ah netcapacity netcharge amphours? ahcounter',
   charged: 'charg(e|ing)capacity chg(ah|cap) ahin',
-  discharged: 'discharg(e|ing)capacity dis(ah|cap) dchgcap ahout',
+  discharged: 'discharg(e|ing)capacity dis(ah|cap) dchgcap ahout discharged|consumed',
   minCell: '(min|lowest)(cell)?(voltage|v) (cell)?(voltage|v)(cell)?min cellmin(voltage)? mincell',
   maxCell: '(max|highest)(cell)?(voltage|v) (cell)?(voltage|v)(cell)?max cellmax(voltage)? maxcell',
+  minTemperature: 'tmin',
+  maxTemperature: 'tmax',
+  power: '(pack|battery|batt?)power p(pack|batt?)',
+  soc: 'soc stateofcharge',
 };
 
-/** Tried when no name matches: any column with this word, unless it is a setting or a statistic. */
-export const LOOSE_NAMES: Partial<Record<Role, RegExp>> = {
-  time: /time/,
-  current: /current/,
-  voltage: /voltage/,
-  temperature: /temp/,
-};
-export const NOT_A_MEASUREMENT = new RegExp(
-  'limit|set|target|control|m(in|ax)|step|cycle|range|circuit|ambient|chamber|density|mos|board|pcb|' +
-    'attempt|remain|zone|offset',
-);
-
-/** A column that is known only by its unit of temperature may be of something else than the cell. */
-export const NOT_THE_CELL = /delta|diff|rise|^dt|oven|room|cool|inlet|outlet|sink|fet|shunt|cpu|mcu|motor|inverter|dew/;
-
-/** A BMS may log the current of each direction in a column of its own. */
-export const ONE_WAY_CURRENT: Record<Direction, RegExp> = {
-  charge: /^(pack|battery|batt?)?((charg(e|ing)|chr?g)(current|curr?|amps|i)|(current|curr?|i)(charge|chr?g|in))$/,
-  discharge:
-    /^(pack|battery|batt?)?((discharg(e|ing)|d(is)?chg|dsg|dis)(current|curr?|amps|i)|(current|curr?|i)(discharge|d(is)?chg|dsg|dis|out))$/,
-};
-
-/** Neware's Chinese titles, as its English exports have them. */
+/** Chinese titles: Neware's as its English exports have them, and the words of a BMS's. Longer ones come first. */
 export const CHINESE_NAMES = new Map([
-  ['时间', 'Time'],
   ['总时间', 'Total Time'],
   ['测试时间', 'Test Time'],
   ['相对时间', 'Relative Time'],
   ['工步时间', 'Step Time'],
   ['绝对时间', 'Date'],
+  ['荷电状态', 'SoC'],
+  ['充放电状态', 'Status'],
+  ['时间戳', 'Timestamp'],
+  ['数据时间', 'Timestamp'],
+  ['采集时间', 'Timestamp'],
+  ['时间', 'Time'],
+  ['日期', 'Date'],
   ['电流', 'Current'],
   ['电压', 'Voltage'],
   ['温度', 'Temperature'],
   ['工步类型', 'Step Type'],
   ['状态', 'Status'],
+  ['功率', 'Power'],
+  ['电池组', 'Pack'],
+  ['电池', 'Battery'],
+  ['单体', 'Cell'],
+  ['电芯', 'Cell'],
+  ['总', 'Total'],
+  ['最高', 'Max'],
+  ['最大', 'Max'],
+  ['最低', 'Min'],
+  ['最小', 'Min'],
+  ['充电', 'Charge'],
+  ['放电', 'Discharge'],
+  ['环境', 'Ambient'],
+  ['电机', 'Motor'],
+  ['代号', 'Number'],
+  ['序号', 'Number'],
+  ['编号', 'Number'],
 ]);
-
-/** One voltage column for each cell of a pack. */
-export const CELL_VOLTAGE_NAME =
-  /^(?:v|u|vc|cell|vcell|cellv|cellvoltage|voltagecell|voltage)0*(\d{1,3})(?:v|voltage)?$/;
 
 export const DIALECTS: Dialect[] = [
   {
@@ -134,6 +139,12 @@ export const DIALECTS: Dialect[] = [
   { name: 'BaSyTec', signature: /dataset.*u\[v\]/, positive: 'charge', names: { mode: 'command' } },
   { name: 'Novonix', signature: /run time \(h\).*potential/, positive: 'charge' },
   {
+    name: 'Gamry',
+    signature: /\bpt t vf im\b/,
+    positive: 'charge',
+    names: { current: 'im', voltage: 'vf' },
+  },
+  {
     name: 'PyBaMM',
     signature: /current \[a\].*voltage \[v\]|voltage \[v\].*current \[a\]|x-averaged/,
     names: { temperature: '(volume|x)averagedcelltemperature' },
@@ -143,6 +154,7 @@ export const DIALECTS: Dialect[] = [
 
 export function directionOfMode(text: string): Direction | undefined {
   const mode = text.trim().toLowerCase();
+  if (/^not?[\s_-]|(dis|en)abled|allowed/.test(mode)) return undefined;
   if (/^d$|^ela$|dis(?!ab|con)|dch|dsg|dsch|entlad|放电/.test(mode)) return 'discharge';
   return /^c$|cha(?!n)|chg|chrg|lad|充电/.test(mode) ? 'charge' : undefined;
 }

@@ -1,20 +1,26 @@
 // What a header's titles could mean.
-import { CELL_VOLTAGE_NAME, CHINESE_NAMES, COMMON_NAMES, DIALECTS, LOOSE_NAMES } from './dialects.js';
-import { NOT_A_MEASUREMENT, NOT_THE_CELL, ONE_WAY_CURRENT, ROLES } from './dialects.js';
-import type { Dialect, Direction, Role } from './dialects.js';
-import { findUnit, isUnit, QUANTITY_OF, squeezed } from '../values/units.js';
+import { findUnit, isUnit, QUANTITY_OF, quantityOfUnit, squeezed } from '../values/units.js';
+import { CHINESE_NAMES, COMMON_NAMES, DIALECTS, ROLES, type Dialect, type Role } from './dialects.js';
+import { meaningOf, namesOwner, Standing, type Meaning } from './words.js';
 
-/** A column, and the unit that its title states. */
+/** A column, the unit that its title states, and how well the title fits a role. */
 export interface Candidate {
   index: number;
   unit?: string;
+  /** Its standing, and a fraction more for one of the known names: the better the name, the more. */
+  rank: number;
 }
 
 /** One way to read a title. "Current (mA)" is the name "current" with the unit "mA". */
 interface Reading {
   name: string;
+  /** The name as it was written. */
+  text: string;
   unit?: string;
 }
+
+const CHINESE = new RegExp([...CHINESE_NAMES.keys()].join('|'), 'g');
+const reading = (text: string, unit?: string): Reading => ({ name: squeezed(text), text, unit });
 
 export function cleanTitle(title: string): string {
   return title
@@ -28,19 +34,36 @@ function readingsOf(title: string, unitBelow: string): Reading[] {
   const text = cleanTitle(title)
     .slice(0, 200)
     .replace(/[（）]/g, (bracket) => bracket.normalize('NFKC'))
-    .replace(/^\p{Script=Han}+(?=\d*\s*([([/]|$))/u, (name) => CHINESE_NAMES.get(name) ?? name)
+    .replace(CHINESE, (word) => CHINESE_NAMES.get(word)!)
     .replace(/(?<=[)\]])\s+for\s.*$/i, '');
+  const [, listed, place] = /^(.*\S)\s*[[(](\d+)[\])]$/.exec(text) ?? [];
+  if (listed) return readingsOf(listed, unitBelow).map((one) => reading(`${one.text} ${place}`, one.unit));
   const bracketed = /^(.*\S)\s*[([{]([^()[\]{}]*)[)\]}][\s_]*(\d*)$/.exec(text);
-  if (bracketed) return [{ name: squeezed(bracketed[1] + bracketed[3]), unit: bracketed[2] }];
+  if (bracketed && !namesOwner(bracketed[2])) return [reading(`${bracketed[1]} ${bracketed[3]}`, bracketed[2])];
   // Maccor's "mAmps" is both the name and the unit.
   const milli = /^m(?:illi)?[\s-]?(amps|volts)$/i.exec(text);
-  if (milli) return [{ name: milli[1].toLowerCase(), unit: `milli${milli[1]}` }];
-  if (/^(millis|milliseconds|minutes|hours)$/i.test(text)) return [{ name: 'seconds', unit: text }];
-  const whole: Reading = { name: squeezed(text), unit: squeezed(unitBelow) ? unitBelow : undefined };
-  const spaced = text.replace(/(?<=[a-z]{4})(?=(m[AV]|[ACFKV]|Ms|Sec)$)/, ' ');
+  if (milli) return [reading(milli[1], `milli${milli[1]}`)];
+  if (/^(millis|milliseconds|minutes|hours)$/i.test(text)) return [reading('seconds', text)];
+  const whole = reading(text, squeezed(unitBelow) || isUnit(unitBelow) ? unitBelow : undefined);
+  const spaced = text.replace(/(?<=[a-z]{4})(?=(m[AV]|[ACFKVW]|M[sS]|U[sS]|Sec)$)|(?<=Time)(?=[MU][sS]$)/, ' ');
   const suffixed = /^(.+?)[\s_/,.-]+(?:in[\s_]+)?((?:deg(?:rees?)?[\s_])?[^\s_/,]+)$/i.exec(spaced);
-  const isSuffixUnit = suffixed && (isUnit(suffixed[2]) || /\//.test(text));
-  return isSuffixUnit ? [{ name: squeezed(suffixed[1]), unit: suffixed[2] }, whole] : [whole];
+  const isSuffixUnit = suffixed && (isUnit(suffixed[2]) || /^[^/]*\/[^/]*$/.test(text));
+  return isSuffixUnit ? [reading(suffixed[1], suffixed[2]), whole] : [whole];
+}
+
+/** A suffix is a unit only if it fits the name: in "voltage_min" it is a word. */
+function interpret(readings: Reading[]): Meaning & { unit?: string } {
+  const meanings = readings.map(({ text, unit }) => {
+    const ofUnit = unit === undefined ? undefined : quantityOfUnit(unit);
+    const meaning = meaningOf(text, ofUnit);
+    // A bare C or F may be a C-rate, coulombs or farads; a bare letter for a time, anything.
+    const isBare =
+      meaning.standing === Standing.unitOnly && (ofUnit === 'time' || /^\s*([CFK]|t\d)\s*$/i.test(unit ?? ''));
+    const fits = unit === undefined || (ofUnit !== undefined && ofUnit === meaning.quantity && !isBare);
+    return { meaning: { ...meaning, unit }, fits, isBare };
+  });
+  const { meaning, isBare } = meanings.find(({ fits }) => fits) ?? meanings.at(-1)!;
+  return isBare ? { ...meaning, quantity: undefined } : meaning;
 }
 
 const compiled = new Map<string, RegExp[]>();
@@ -54,95 +77,85 @@ function patternsOf(names: string): RegExp[] {
   return compiled.get(names)!;
 }
 
+const isPlain = (meaning: Meaning): boolean => !meaning.extreme && !meaning.isAmbient;
+const isExtremeCell = (end: Meaning['extreme']) => (meaning: Meaning) =>
+  meaning.extreme === end && !meaning.direction && (meaning.quantity ?? (meaning.isOfCell && 'voltage')) === 'voltage';
+
+/** Which titles may have a role by their words alone. */
+const BY_WORDS: Partial<Record<Role, (meaning: Meaning) => boolean>> = {
+  time: (meaning) => meaning.quantity === 'time',
+  current: (meaning) => meaning.quantity === 'current' && isPlain(meaning),
+  power: (meaning) => meaning.quantity === 'power' && isPlain(meaning),
+  voltage: (meaning) => meaning.quantity === 'voltage',
+  temperature: (meaning) => meaning.quantity === 'temperature' && isPlain(meaning),
+  minTemperature: (meaning) => meaning.quantity === 'temperature' && meaning.extreme === 'min' && !meaning.direction,
+  maxTemperature: (meaning) => meaning.quantity === 'temperature' && meaning.extreme === 'max' && !meaning.direction,
+  ambient: (meaning) => meaning.quantity === 'temperature' && meaning.isAmbient && !meaning.extreme,
+  minCell: isExtremeCell('min'),
+  maxCell: isExtremeCell('max'),
+  soc: (meaning) => meaning.quantity === 'share' && meaning.standing > Standing.unitOnly,
+};
+
 export class Header {
   readonly dialect: Dialect;
   readonly titles: string[];
+  readonly meanings: (Meaning & { unit?: string })[];
   private readonly readings: Reading[][];
+  private readonly known = new Map<Role, Candidate[]>();
 
-  constructor(fields: string[], unitRow: string[] = []) {
+  /** `shortTitles` are other names by which the user may ask for the columns. */
+  constructor(
+    fields: string[],
+    unitRow: string[] = [],
+    readonly shortTitles: string[] = [],
+  ) {
     const whole = fields.join('\n').toLowerCase().replace(/\s+/g, ' ');
     this.dialect = DIALECTS.find((dialect) => dialect.signature.test(whole))!;
     this.titles = fields.map(cleanTitle);
     this.readings = fields.map((title, i) => readingsOf(title, unitRow[i] ?? ''));
+    this.meanings = this.readings.map(interpret);
   }
 
-  /** The columns that match the role's best name, with the unit each states. */
+  /** Every column whose title could have the role, best first. */
   candidates(role: Role): Candidate[] {
-    const claimed = ROLES.filter((other) => other !== role).flatMap((other) => this.namesFor(other, false));
-    for (const pattern of this.namesFor(role, true)) {
-      const found = this.matching(role, ({ name }) => pattern.test(name) && !claimed.some((taken) => taken.test(name)));
-      if (found.length > 0) return found;
-    }
-    const loose = this.looseCandidates(role);
-    return loose.length === 0 && role === 'temperature' ? this.inDegrees() : loose;
-  }
-
-  /** Every column that may hold the cell's temperature, best first. */
-  probes(): Candidate[] {
-    const isNumbered = ({ name }: Reading): boolean => /^t\d+$/.test(name);
-    return [
-      ...this.candidates('temperature'),
-      ...this.matching('temperature', isNumbered),
-      ...this.looseCandidates('temperature'),
-      ...this.inDegrees(),
-    ].filter(({ unit }) => !unit || findUnit('temperature', unit));
-  }
-
-  /** A column for each direction of the current, if there is none for both. */
-  splitCurrent(): Record<Direction, Candidate> | undefined {
-    const [charge, discharge] = [ONE_WAY_CURRENT.charge, ONE_WAY_CURRENT.discharge].map((pattern) =>
-      this.matching('current', ({ name }) => pattern.test(name)),
-    );
-    if (charge.length !== 1 || discharge.length !== 1) return undefined;
-    const isOneWay = ({ index }: Candidate): boolean => index === charge[0].index || index === discharge[0].index;
-    return this.candidates('current').every(isOneWay) ? { charge: charge[0], discharge: discharge[0] } : undefined;
-  }
-
-  cellVoltages(): Candidate[] {
-    const numbered = this.readings.flatMap((readings, index) => {
-      const reading = readings.find(({ name }) => CELL_VOLTAGE_NAME.test(name));
-      return reading ? [{ index, unit: reading.unit, number: Number(CELL_VOLTAGE_NAME.exec(reading.name)![1]) }] : [];
+    const named = this.named(role);
+    const isNamed = (index: number): boolean =>
+      ROLES.some((other) => this.named(other).some((candidate) => candidate.index === index));
+    const worded = this.meanings.flatMap((meaning, index): Candidate[] => {
+      const unit = meaning.unit ?? (role === 'time' ? meaning.timeUnit : undefined);
+      const isReading = BY_WORDS[role]?.(meaning) && !meaning.isNoReading && this.mayHaveUnit(role, unit);
+      return isReading && !isNamed(index) ? [{ index, unit, rank: meaning.standing }] : [];
     });
-    return numbered.sort((a, b) => a.number - b.number);
+    return [...named, ...worded].sort((a, b) => b.rank - a.rank);
   }
 
   /** A column that the user named, by its title or its number. */
   find(wanted: string): Candidate | undefined {
-    const exact = this.titles.indexOf(wanted);
-    const alike = this.readings.findIndex(
-      (readings, i) => squeezed(this.titles[i]) === squeezed(wanted) || readings[0].name === squeezed(wanted),
-    );
-    const index = exact >= 0 ? exact : /^\d+$/.test(wanted) ? Number(wanted) - 1 : alike;
-    return index >= 0 && index < this.titles.length ? { index, unit: this.readings[index][0].unit } : undefined;
+    const alike = (readings: Reading[], i: number): boolean =>
+      [squeezed(this.titles[i]), readings[0].name].includes(squeezed(wanted)) && squeezed(wanted) !== '';
+    const byNumber = /^\d+$/.test(wanted) ? Number(wanted) - 1 : this.readings.findIndex(alike);
+    const index = [this.titles.indexOf(wanted), byNumber, this.shortTitles.indexOf(wanted)].find((at) => at >= 0);
+    if (index === undefined || index >= this.titles.length) return undefined;
+    const { unit, quantity, timeUnit } = this.meanings[index];
+    return { index, unit: quantity ? (unit ?? timeUnit) : this.readings[index][0].unit, rank: Standing.battery };
   }
 
-  private matching(role: Role, test: (reading: Reading, index: number) => boolean): Candidate[] {
-    return this.readings.flatMap((readings, index) => {
-      const reading = readings.find((one) => test(one, index) && this.mayBe(role, one.name, one.unit));
-      return reading ? [{ index, unit: reading.unit }] : [];
-    });
-  }
-
-  private looseCandidates(role: Role): Candidate[] {
-    const loose = LOOSE_NAMES[role];
-    return loose ? this.matching(role, ({ name }) => loose.test(name) && this.isFreeFor(role, name)) : [];
-  }
-
-  private inDegrees(): Candidate[] {
-    return this.matching('temperature', ({ name, unit = '' }, index) => {
-      // A bare C or F may be a C-rate, coulombs or farads, unless the title has a T.
-      const isPlain = /[^\sCFK]/i.test(unit) || /\bT\d*\b/.test(this.titles[index]);
-      // A suffix such as "_t1" numbers a probe, and is a unit only after a name that says temperature.
-      const isDegrees = isPlain && !/\d/.test(unit) && findUnit('temperature', unit) !== undefined;
-      return isDegrees && !NOT_THE_CELL.test(name) && this.isFreeFor('temperature', name);
-    });
-  }
-
-  /** It is no setting or statistic, and not the name of another role. */
-  private isFreeFor(role: Role, name: string): boolean {
-    const isOthers = (other: Role): boolean =>
-      other !== role && this.namesFor(other, true).some((pattern) => pattern.test(name));
-    return !NOT_A_MEASUREMENT.test(name) && !CELL_VOLTAGE_NAME.test(name) && !ROLES.some(isOthers);
+  /** The columns with one of the role's known names. */
+  private named(role: Role): Candidate[] {
+    if (!this.known.has(role)) {
+      const claimed = ROLES.filter((other) => other !== role).flatMap((other) => this.namesFor(other, false));
+      const patterns = this.namesFor(role, true);
+      const found = this.readings.flatMap((readings, index) => {
+        const fitting = readings.filter(
+          (one) => this.mayBe(role, one) && !claimed.some((taken) => taken.test(one.name)),
+        );
+        const tier = patterns.findIndex((pattern) => fitting.some(({ name }) => pattern.test(name)));
+        const unit = fitting.find(({ name }) => patterns[tier]?.test(name))?.unit;
+        return tier < 0 ? [] : [{ index, unit, rank: Standing.battery + 0.9 - tier / 100 }];
+      });
+      this.known.set(role, found);
+    }
+    return this.known.get(role)!;
   }
 
   private namesFor(role: Role, withCommon: boolean): RegExp[] {
@@ -150,10 +163,15 @@ export class Header {
     return [...(own ? patternsOf(own) : []), ...(withCommon ? patternsOf(COMMON_NAMES[role]) : [])];
   }
 
-  /** A unit of another quantity rules a column out: "T (s)" is no temperature. A bare "T" is a time only if first. */
-  private mayBe(role: Role, name: string, unit: string | undefined): boolean {
-    const quantity = QUANTITY_OF[role];
+  /** A bare "T" is a time only if it comes first. */
+  private mayBe(role: Role, { name, unit }: Reading): boolean {
     if (unit === undefined && name === 't') return (role === 'time') === (this.readings[0][0].name === 't');
+    return this.mayHaveUnit(role, unit);
+  }
+
+  /** A unit of another quantity rules a column out: "T (s)" is no temperature. */
+  private mayHaveUnit(role: Role, unit: string | undefined): boolean {
+    const quantity = QUANTITY_OF[role];
     return !quantity || unit === undefined || !isUnit(unit) || findUnit(quantity, unit) !== undefined;
   }
 }

@@ -1,48 +1,125 @@
-// Tells a temperature probe that is plugged in from one that is not.
-import type { Column } from './choose.js';
-import { parseNumber, type DecimalMark } from '../values/numbers.js';
-import { squeezed } from '../values/units.js';
+// The battery's temperature is that of a probe which is on the battery, and plugged in.
+import { median } from '../values/numbers.js';
+import { findUnit } from '../values/units.js';
+import { inUnit, type Column, type Columns } from './column.js';
+import type { Role } from './dialects.js';
+import type { Excerpt } from './excerpt.js';
+import type { Offer, Picker } from './picker.js';
+import { Standing } from './words.js';
 
-export interface ProbeChoice {
-  probe: Column;
-  note?: string;
-  doubt?: string;
-}
+type Probes = Pick<Columns, 'temperature' | 'minTemperature' | 'maxTemperature' | 'ambient'>;
 
 /** An open or shorted input stays at an end of its range, or at a byte's. */
 const RANGE_C = { least: -40, most: 85 };
 const FULL_BYTE = 255;
 /** With no unit, numbers in this range are kelvin. */
 const KELVIN = { least: 220, most: 350 };
+/** A probe that stays at 0 is believed if the surroundings are this near to it. */
+const NEAR_ZERO_K = 3;
+/** As `simulate` and `hil` write it: a temperature that was set, and may well be 0. */
+const OWN_TITLE = 'temperature_C';
 
-/** The number that a column never leaves, NaN if it has none, or undefined if it varies. */
-function stuckValue({ index }: Column, data: string[][], mark: DecimalMark): number | undefined {
-  // A field may carry its unit.
-  const numbers = data.map((row) => parseNumber(row[index]?.replace(/\s?°?[CFK]\s*$/, ''), mark));
-  const values = [...new Set(numbers.filter(Number.isFinite))];
-  return values.length > 1 ? undefined : (values[0] ?? NaN);
+class ProbeChoice {
+  private readonly dead: [probe: Offer, reading: number][] = [];
+  private readonly ambient: Column | undefined;
+
+  constructor(
+    private readonly picker: Picker,
+    private readonly excerpt: Excerpt,
+  ) {
+    this.ambient = this.live('ambient');
+    this.dead.length = 0;
+  }
+
+  choose(): Probes {
+    const { picker, ambient, dead } = this;
+    const single = this.live('temperature');
+    const [coldest, hottest] = picker.isGiven('temperature')
+      ? []
+      : [this.live('minTemperature'), this.live('maxTemperature')];
+    const isPair =
+      coldest && hottest && (picker.isGiven('minTemperature') || !(single && single.rank >= Standing.battery));
+    const probes = isPair
+      ? { minTemperature: coldest, maxTemperature: hottest }
+      : { temperature: single ?? coldest ?? hottest };
+    const used = probes.temperature ?? coldest;
+    if (dead.length > 0) this.reportDead(used);
+    else if (!used) this.reportForeign();
+    if (used?.unitFrom === 'nobody' && /\(\s*[?\ufffd]+\s*\)$/.test(used.title)) {
+      picker.notes.push(`temperature: the unit of "${used.title}" is unreadable, and ${used.unit.name} is assumed`);
+    }
+    return { ...probes, ambient };
+  }
+
+  /** The best of a role's probes that is plugged in. One that the user named is taken as it is. */
+  private live(role: Role): Offer | undefined {
+    const { picker } = this;
+    const least = picker.table.isCrowded && role !== 'ambient' ? Standing.battery : Standing.unitOnly;
+    const offers = picker
+      .offers(role)
+      .filter(({ rank }) => rank >= least)
+      .map((offer) => this.inLikelyUnit(offer));
+    return offers.find((offer) => {
+      const reading = this.stuckReading(offer);
+      if (reading === undefined) return true;
+      if (
+        picker.isGiven(role) ||
+        (offer.title === OWN_TITLE && offers.length === 1 && Math.abs(reading) < KELVIN.least)
+      ) {
+        offer.usual = inUnit(reading, offer.unit);
+        if (!picker.isGiven(role))
+          picker.notes.push(
+            `temperature: "${offer.title}" is ${reading} throughout. If that is a probe which is unplugged, pass --column temperature=none`,
+          );
+        return true;
+      }
+      this.dead.push([offer, reading]);
+      return false;
+    });
+  }
+
+  private inLikelyUnit(offer: Offer): Offer {
+    const isKelvin = offer.unitFrom === 'nobody' && this.excerpt.typical(offer) > KELVIN.least;
+    return isKelvin ? { ...offer, unit: findUnit('temperature', 'K')! } : offer;
+  }
+
+  /** The number at which an unplugged probe stays, NaN if it has none, or nothing if the probe is live. */
+  private stuckReading(probe: Offer): number | undefined {
+    const { values } = this.excerpt.raw(probe);
+    if (values.some((value) => value !== values[0])) return undefined;
+    const [number = NaN] = values;
+    const value_C = inUnit(number, probe.unit);
+    const isConfirmed =
+      this.ambient &&
+      Math.abs(
+        median(this.excerpt.raw(this.ambient).values.map((other) => inUnit(other, this.ambient!.unit))) - value_C,
+      ) <= NEAR_ZERO_K;
+    const isOnScale = number !== 0 && number !== FULL_BYTE && value_C > RANGE_C.least && value_C < RANGE_C.most;
+    if (isConfirmed) probe.usual = value_C;
+    return isOnScale || isConfirmed ? undefined : number;
+  }
+
+  private reportDead(used: Column | undefined): void {
+    const { picker, dead } = this;
+    const [[probe, reading]] = dead;
+    const others = dead.length > 1 ? `, like ${dead.length - 1} more` : '';
+    const finding = `"${probe.title}" ${Number.isNaN(reading) ? 'is empty' : `stays at ${reading}`}${others}, as if unplugged`;
+    if (used) picker.notes.push(`temperature: ${finding}, so "${used.title}" is used`);
+    else if (Number.isNaN(reading)) picker.notes.push(`temperature: ${finding}`);
+    else
+      picker.doubts.push(
+        `${finding}, so it is not used. If the reading is true, pass ${picker.flag('temperature', probe)}`,
+      );
+  }
+
+  private reportForeign(): void {
+    const { picker } = this;
+    const other = picker.offers('temperature').find((offer) => this.excerpt.has(offer));
+    if (!other) return;
+    picker.notes.push(
+      `temperature: "${other.title}" is not taken for the battery's. If it is, pass ${picker.flag('temperature', other)}`,
+    );
+  }
 }
 
-function isOffScale(value: number, { unit, unitFrom }: Column): boolean {
-  if (value === FULL_BYTE) return true;
-  if (unitFrom === 'nobody' && value > KELVIN.least && value < KELVIN.most) return false;
-  const value_C = value * unit.scale + unit.offset;
-  return !(value_C > RANGE_C.least && value_C < RANGE_C.most);
-}
-
-/** The first probe, unless it is dead and one of the others is live. */
-export function chooseProbe(first: Column, others: () => Column[], data: string[][], mark: DecimalMark): ProbeChoice {
-  const stuck = stuckValue(first, data, mark);
-  if (stuck === undefined || (stuck !== 0 && !isOffScale(stuck, first))) return { probe: first };
-  const stem = ({ title }: Column): string => squeezed(title).replace(/\d/g, '');
-  const live = others().find((other) => {
-    // A steady zero may be true, so only a probe of the same set can overrule it.
-    if (stuck === 0 && stem(other) !== stem(first)) return false;
-    const value = stuckValue(other, data, mark);
-    return value === undefined || (value !== 0 && !isOffScale(value, other));
-  });
-  const finding = `"${first.title}" ${Number.isNaN(stuck) ? 'is empty' : `reads ${stuck}`} in all the first rows`;
-  if (live) return { probe: live, note: `temperature: ${finding}, as if unplugged, so "${live.title}" is used` };
-  const doubt = `${finding}, as an unplugged probe does. If it is one, pass --column temperature=none and --temperature`;
-  return { probe: first, doubt: stuck < 0 ? doubt : undefined };
-}
+export const chooseProbes = (picker: Picker, excerpt: Excerpt): Probes => new ProbeChoice(picker, excerpt).choose();

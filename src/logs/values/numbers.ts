@@ -53,7 +53,13 @@ export function provenMark(fields: string[]): DecimalMark | undefined {
   return votes['.'] > votes[','] ? '.' : ',';
 }
 
-export function median(values: number[]): number {
-  const sorted = values.filter(Number.isFinite).sort((a, b) => a - b);
-  return sorted[sorted.length >> 1] ?? NaN;
+/** The value that this share of the values lies below. */
+export function quantile(values: number[], share: number): number {
+  const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
+  return sorted[Math.floor(share * sorted.length)] ?? NaN;
 }
+
+export const median = (values: number[]): number => quantile(values, 0.5);
+
+/** The differences between neighbours. */
+export const stepsOf = (values: number[]): number[] => values.slice(1).map((value, i) => value - values[i]);

@@ -1,8 +1,10 @@
 // Times as text: durations such as 29:20:19.688 or "2d 01:00:00", and dates in the usual spellings.
+import { InputError } from '../../files/errors.js';
 
-export type DateOrder = 'dmy' | 'mdy' | 'ymd';
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
 
-const DAY_S = 86400;
+export const DAY_S = 86400;
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 const CLOCK =
   /(\d+):(\d{1,2})(?::(\d{1,2}))?(?:[.,:](\d+))?\s*(?:([ap])\.?m\.?)?\s*(z|utc|gmt)?\s*(?:([-+])(\d\d):?(\d\d)?)?/i;
@@ -38,7 +40,7 @@ function split(field: string): Stamp | undefined {
   };
 }
 
-function midnight_s(year: number, month: number, day: number): number {
+export function midnight_s(year: number, month: number, day: number): number {
   const date = new Date(Date.UTC(year < 100 ? 2000 + year : year, month - 1, day));
   return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() / 1000 : NaN;
 }
@@ -67,6 +69,19 @@ export function timeKind(field: string): TimeKind | undefined {
 
 export class AmbiguousDate extends Error {}
 
+/** Turns a date that could be either of two into a question for the user. */
+export function askingForOrder(name: string, line: number, read: () => number): number {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof AmbiguousDate)) throw error;
+    throw new InputError(
+      `${name} line ${line}: the date goes ${error.message}, and day and month cannot be told apart. ` +
+        'Pass --unit time=dmy or --unit time=mdy.',
+    );
+  }
+}
+
 /**
  * Reads a column of times, in seconds; dates count from the first one read. Whether 01/02 is in January or February
  * matters only when the date changes, and then the order that makes it the next day is the one meant.
@@ -79,7 +94,7 @@ export class TimeParser {
   private last_s = NaN;
 
   constructor(order?: DateOrder) {
-    this.orders = order ? [order] : ['dmy', 'mdy', 'ymd'];
+    this.orders = order ? [order] : [...DATE_ORDERS];
   }
 
   parse(field: string): number {

@@ -2,13 +2,13 @@ import type { Role } from '../columns/dialects.js';
 
 export interface Unit {
   name: string;
-  /** value = scale * number + offset, in seconds, amperes, volts, degrees Celsius or ampere-seconds. */
+  /** value = scale * number + offset, in seconds, amperes, watts, volts, degrees Celsius, ampere-seconds or a fraction. */
   scale: number;
   offset: number;
   quantity?: Quantity;
 }
 
-export type Quantity = 'time' | 'current' | 'voltage' | 'temperature' | 'charge';
+export type Quantity = 'time' | 'current' | 'power' | 'voltage' | 'temperature' | 'charge' | 'share';
 
 type Spelling = [name: string, pattern: RegExp, scale: number, offset?: number];
 
@@ -16,8 +16,8 @@ const SPELLINGS: Record<Quantity, Spelling[]> = {
   time: [
     ['s', /^(s|secs?|seconds?|ssxxx)$/, 1],
     ['ms', /^(ms|msecs?|millis|milliseconds?)$/, 1e-3],
-    ['us', /^(us|microseconds?)$/, 1e-6],
-    ['ns', /^(ns|nanoseconds?)$/, 1e-9],
+    ['us', /^(us|usecs?|micros|microseconds?)$/, 1e-6],
+    ['ns', /^(ns|nanos|nanoseconds?)$/, 1e-9],
     ['min', /^(mins?|minutes?)$/, 60],
     ['h', /^(h|hrs?|hours?)$/, 3600],
     ['d', /^(d|days?)$/, 86400],
@@ -27,6 +27,11 @@ const SPELLINGS: Record<Quantity, Spelling[]> = {
     ['mA', /^(ma|milliamps?|milliamperes?)$/, 1e-3],
     ['uA', /^(ua|microamps?|microamperes?)$/, 1e-6],
     ['kA', /^ka$/, 1e3],
+  ],
+  power: [
+    ['W', /^(w|watts?)$/, 1],
+    ['kW', /^(kw|kilowatts?)$/, 1e3],
+    ['mW', /^(mw|milliwatts?)$/, 1e-3],
   ],
   voltage: [
     ['V', /^(v|volts?)$/, 1],
@@ -42,6 +47,10 @@ const SPELLINGS: Record<Quantity, Spelling[]> = {
     ['Ah', /^(ah|ahr|amperehours?)$/, 3600],
     ['mAh', /^(mah|mahr)$/, 3.6],
   ],
+  share: [
+    ['%', /^(percent|pct)$/, 0.01],
+    ['fraction', /^fraction$/, 1],
+  ],
 };
 
 export const QUANTITY_OF: Record<Role, Quantity | undefined> = {
@@ -49,14 +58,18 @@ export const QUANTITY_OF: Record<Role, Quantity | undefined> = {
   stepTime: 'time',
   clock: 'time',
   current: 'current',
+  power: 'power',
   voltage: 'voltage',
   minCell: 'voltage',
   maxCell: 'voltage',
   temperature: 'temperature',
+  minTemperature: 'temperature',
+  maxTemperature: 'temperature',
   ambient: 'temperature',
   charge: 'charge',
   charged: 'charge',
   discharged: 'charge',
+  soc: 'share',
   mode: undefined,
 };
 
@@ -72,14 +85,17 @@ export function squeezed(text: string): string {
 
 export function findUnit(quantity: Quantity, text: string): Unit | undefined {
   // A micro sign lost to a wrong code page must not leave a bare ampere or volt.
-  const word = squeezed(quantity === 'temperature' ? text : text.replace(/\ufffd/g, 'u'));
+  const spelt = quantity === 'temperature' ? text : text.replace(/\ufffd/g, 'u');
+  const word = squeezed(spelt.replace('%', 'percent').replace(/\svs\b.*/i, ''));
   const found = SPELLINGS[quantity].find(([, pattern]) => pattern.test(word));
   return found && { name: found[0], scale: found[2], offset: found[3] ?? 0, quantity };
 }
 
-export function isUnit(text: string): boolean {
-  return (Object.keys(SPELLINGS) as Quantity[]).some((quantity) => findUnit(quantity, text));
+export function quantityOfUnit(text: string): Quantity | undefined {
+  return (Object.keys(SPELLINGS) as Quantity[]).find((quantity) => findUnit(quantity, text));
 }
+
+export const isUnit = (text: string): boolean => quantityOfUnit(text) !== undefined;
 
 export function unitNames(quantity: Quantity): string[] {
   return SPELLINGS[quantity].map(([name]) => name);

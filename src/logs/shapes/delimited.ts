@@ -1,0 +1,73 @@
+// Text with a separator between its fields.
+import Papa from 'papaparse';
+import { readLines } from '../bytes/lines.js';
+import { LIMITS, preambleOf } from '../limits.js';
+import type { HeaderScore, RowBatch, Shape } from './table.js';
+
+const DELIMITERS = { ',': 'comma', ';': 'semicolon', '\t': 'tab', '|': 'bar', ' ': 'space' } as const;
+type Delimiter = keyof typeof DELIMITERS;
+/** A quoted field may run over this many lines. */
+const MOST_JOINED = 20;
+
+function splitter(delimiter: Delimiter): (line: string) => string[] {
+  // A unit in brackets belongs to the name before it.
+  if (delimiter === ' ') return (line) => line.trim().split(/(?<!\s)\s+(?![\s([])/, LIMITS.columns + 1);
+  const parser = new Papa.Parser({ delimiter, newline: '\r' });
+  return (line) =>
+    line.includes('"')
+      ? ((parser.parse(line, 0, false) as Papa.ParseResult<string[]>).data[0] ?? [])
+      : line.split(delimiter, LIMITS.columns + 1);
+}
+
+/** The delimiter that makes the best header; failing that, the one that makes the most numbers. */
+function chooseDelimiter(lines: string[], score: HeaderScore): Delimiter {
+  const merit = (delimiter: Delimiter): number => {
+    const rows = lines.filter((line) => line.length < 2 ** 17).map(splitter(delimiter));
+    const numbers = rows.slice(-5).flatMap((row) => row.filter((field) => /^\s*[-+]?\d[\d.,e+-]*\s*$/i.test(field)));
+    const header = preambleOf(rows).reduce((best, row, i) => Math.max(best, score(row, rows[i + 1])), 0);
+    return header > 1 ? 1e6 * header : numbers.length * (delimiter === ',' ? 0.4 : 1);
+  };
+  const candidates = (Object.keys(DELIMITERS) as Delimiter[]).map((delimiter) => ({
+    delimiter,
+    merit: merit(delimiter),
+  }));
+  return candidates.sort((a, b) => b.merit - a.merit)[0].delimiter;
+}
+
+const quotesIn = (line: string): number => line.split('"').length - 1;
+
+async function* textRows(name: string, bytes: AsyncGenerator<Buffer>, delimiter: Delimiter): AsyncGenerator<RowBatch> {
+  const split = splitter(delimiter);
+  const opensQuote = new RegExp(`(^|[${delimiter}])"[^"]*(""[^"]*)*$`);
+  let count = 0;
+  let carried: string[] = [];
+  for await (const { lines: fresh, isUnterminated } of readLines(name, bytes)) {
+    const lines = carried.length > 0 ? carried.concat(fresh) : fresh;
+    const batch: RowBatch = { rows: [], lines: [], isUnterminated };
+    carried = [];
+    for (let i = 0; i < lines.length; i++) {
+      let joined = 1;
+      if (lines[i].includes('"') && quotesIn(lines[i]) % 2 === 1 && opensQuote.test(lines[i])) {
+        joined += lines.slice(i + 1, i + MOST_JOINED).findIndex((line) => quotesIn(line) % 2 === 1) + 1;
+        if (joined === 1 && lines.length - i < MOST_JOINED && !isUnterminated) {
+          carried = lines.slice(i);
+          break;
+        }
+      }
+      batch.rows.push(split(joined > 1 ? lines.slice(i, i + joined).join(' ') : lines[i]));
+      batch.lines.push(count + 1);
+      count += joined;
+      i += joined - 1;
+    }
+    yield batch;
+  }
+  yield { rows: carried.map(split), lines: carried.map((_, i) => count + 1 + i) };
+}
+
+export const delimited: Shape = async (content, { score }) => {
+  const delimiter = chooseDelimiter(await content.firstLines(), score);
+  return {
+    format: `${DELIMITERS[delimiter]}-separated text`,
+    batches: (isLastPass) => textRows(content.name, content.read(isLastPass), delimiter),
+  };
+};
