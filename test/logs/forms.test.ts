@@ -113,7 +113,13 @@ describe('times', () => {
 
 describe('columns and units', () => {
   test('two currents are an ambiguity that --column settles', async () => {
-    const text = table({ time_s, 'Current A side': () => 9, 'Current B side': current_A, voltage_V, temperature_C });
+    const text = table({
+      time_s,
+      'Current A side': (r) => 2 * r.i,
+      'Current B side': current_A,
+      voltage_V,
+      temperature_C,
+    });
     await expect(read(text)).rejects.toThrow(/line 1: the current could be .*--column current=2/);
     expectExperiment(await read(text, { columns: { current: 'current b side' } }));
   });

@@ -2,11 +2,16 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readLines } from '../../dist/src/logs/bytes/lines.js';
+import { parseDbc } from '../../dist/src/logs/can/dbc.js';
+import { valueOf } from '../../dist/src/logs/can/signals.js';
 import { parseNumber } from '../../dist/src/logs/values/numbers.js';
 import { AmbiguousDate, TimeParser } from '../../dist/src/logs/values/times.js';
-import { grid, hms, iso, PLAIN, reader, ROWS, table, workbook } from './support.js';
+import { workspace } from '../support/cli.js';
+import { grid, hms, iso, joined, PLAIN, reader, ROWS, stamp, table, workbook } from './support.js';
+import { canLog, DBC, framesOf, jsonLines, longRows, parquetOf } from './writers.js';
 
 const read = reader();
+const dbc = workspace().write('bus.dbc', DBC);
 const MANY = { numRuns: 1000 };
 const textOf = (...pieces) => fc.string({ unit: fc.constantFrom(...pieces), maxLength: 14 });
 
@@ -81,16 +86,43 @@ test.each([
   ['dates', Buffer.from(table({ date: (r) => iso(r.t), ...MEASURED }, ';', FEW))],
   ['gzip', gzipSync(table({ time_s, ...MEASURED }, '\t', FEW))],
   ['xlsx', workbook(grid(PLAIN, FEW))],
-])('damaged %s is read as finite or unknown values, or refused as bad input', async (_kind, bytes) => {
+  ['packed times', Buffer.from(table({ time: (r) => stamp(30 * r.t, 'MMDDhhmmss'), ...MEASURED }, ',', FEW))],
+  ['newest first', Buffer.from(table(PLAIN, ',', FEW.toReversed()))],
+  ['JSON lines', Buffer.from(jsonLines(FEW.map((r) => ({ t: r.t, pack: { current: r.i, cells: [r.v, r.v] } }))))],
+  [
+    'long table',
+    Buffer.from(joined([['name', 'value', 'time'], ...longRows((name, value, r) => [name, value, iso(r.t)], FEW)])),
+  ],
+  ['Parquet', parquetOf(PLAIN, FEW)],
+  ...['candump -L', 'candump -td -x', 'SavvyCAN', 'ASC', 'CRTD', 'tabbed'].map((logger) => [
+    logger,
+    Buffer.from(canLog(logger, framesOf(FEW))),
+    { dbc },
+  ]),
+])('damaged %s is read as finite or unknown values, or refused as bad input', async (_kind, bytes, options) => {
   const byte = fc.oneof(fc.nat(255), fc.constantFrom(...Buffer.from('",;\n\r\0-e:#')));
   const damage = fc.array(fc.tuple(fc.nat(bytes.length - 1), byte), { minLength: 1 });
   const property = fc.asyncProperty(damage, fc.option(fc.nat(bytes.length), { freq: 2 }), async (changes, cut) => {
     const damaged = Buffer.from(bytes);
     for (const [at, value] of changes) damaged[at] = value;
-    await read(damaged.subarray(0, cut ?? undefined)).then(
+    await read(damaged.subarray(0, cut ?? undefined), options).then(
       ({ samples }) => expect(samples.flatMap((s) => [s.time_s, s.current_A]).map(Math.abs)).not.toContain(Infinity),
-      (error) => expect(error).toHaveProperty('name', 'InputError'),
+      (error) => expect(error.stack).toMatch(/^InputError/),
     );
   });
   await fc.assert(property);
+});
+
+test('a damaged DBC file decodes any frame, or is refused as bad input', () => {
+  const damage = fc.array(fc.tuple(fc.nat(DBC.length - 1), textOf(...'0129mM|@+-()[]":\n ')), { maxLength: 3 });
+  const property = fc.property(damage, fc.uint8Array(), (changes, data) => {
+    const text = changes.reduce((whole, [at, piece]) => whole.slice(0, at) + piece + whole.slice(at + 1), DBC);
+    try {
+      const values = parseDbc('a.dbc', text).flatMap(({ signals }) => signals.map((signal) => valueOf(signal, data)));
+      return values.every((value) => value === undefined || typeof value === 'number');
+    } catch (error) {
+      return error.name === 'InputError';
+    }
+  });
+  fc.assert(property, MANY);
 });

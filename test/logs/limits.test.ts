@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { packagePath } from '../../dist/src/files/package.js';
 import { workspace } from '../support/cli.js';
 import { PLAIN, table, zipOf } from './support.js';
+import { jsonLines } from './writers.js';
 
 const { write } = workspace();
 const MB = 2 ** 20;
@@ -33,6 +34,10 @@ const REFUSED = [
   [sheet('<a>'.repeat(10_000)), 'nested over 32 deep'],
   [sheet(`<row><c><v>${'1'.repeat(3 * MB)}</v></c></row>`), 'a row is too long'],
   [sheet('<row><c r="ZZZZZZ1"><v>1</v></c></row>'), 'over 4096 columns'],
+  [jsonLines(Array.from({ length: 5000 }, (_, k) => ({ [`key${k}`]: 1 }))), 'line 4097: over 4096 different keys'],
+  [`{"a":${'['.repeat(200_000)}${']'.repeat(200_000)}}\n`, 'no time column'],
+  [`time,name,value\n${Array.from({ length: 5000 }, (_, k) => `${k},s${k},1\n`).join('')}`, 'over 4096 signals'],
+  [`time,name,value\n0,${'s'.repeat(2000)},1\n`, 'a name of over 1000'],
 ];
 
 test('files beyond each limit are refused with the cause, on a 64 MB heap', () => {

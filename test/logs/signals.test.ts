@@ -61,8 +61,8 @@ describe('one signal in each row', () => {
     expect(samples.map((sample) => sample.voltage_V)).toEqual(ROWS.map((r) => (r.n % 2 === 0 ? r.v : NaN)));
   });
 
-  test('voltages far from every current are refused', async () => {
-    await expect(read(sparse(4))).rejects.toThrow(/separate rows, never within 0.5 s.*Resample/);
+  test('signals that are polled in turn are joined, however slowly', async () => {
+    expectExperiment(await read(sparse(4)));
   });
 
   test('scattered blanks in an ordinary log stay unknown', async () => {
@@ -119,7 +119,6 @@ test("Neware's Chinese titles and modes are read", async () => {
 });
 
 test.each([
-  ['sorted newest first', table(PLAIN, ',', ROWS.toReversed()), /line 3: .*newest first. Sort it/],
   [
     'rounded by a spreadsheet',
     table({ ...PLAIN, time_s: (r) => (r.n < 90 ? '1.71042E+09' : '1.71043E+09') }),
