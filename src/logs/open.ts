@@ -147,7 +147,7 @@ async function settle(name: string, table: Table, first: Layout, options: LogOpt
     const byClock = await surveyed({ ...first, time: first.clock, clock: undefined });
     if (byClock[1].backSteps < survey.backSteps) return byClock;
   }
-  const truer = truerTimeUnit(first, survey, options.capacity_As);
+  const truer = truerTimeUnit(name, first, survey, options.capacity_As);
   if (!truer) return [first, survey];
   const { unit, evidence, isGuess } = truer;
   const finding = `"${first.time.title}" is read in ${unit.name}, ${evidence}`;

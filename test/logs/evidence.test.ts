@@ -222,9 +222,13 @@ describe('the time', () => {
   });
 
   test('whose rows would each empty the battery is read in the one unit that fits, with a warning', async () => {
-    const result = await drive({ timestamp: (r) => 1e6 * r.t, current_A, voltage_V, temperature_C });
+    const result = await drive({ timestamp: (r) => 1e9 * r.t, current_A, voltage_V, temperature_C });
     expectExperiment(result, DRIVE);
-    expect(result.log.warnings.join()).toContain('--unit time=us');
+    expect(result.log.warnings.join()).toContain('--unit time=ns');
+  });
+
+  test('that two units fit is refused with both', async () => {
+    await expect(drive({ timestamp: (r) => 1e6 * r.t, current_A, voltage_V })).rejects.toThrow('could be in us or ns');
   });
 });
 

@@ -81,7 +81,8 @@ const CASES = {
     table({ 'Time (s)': (r) => r.t / 60, Date: (r) => iso(r.t), current_A, voltage_V }),
     /the clock in "Date" advances/,
   ],
-  'a guessed unit of time': [table({ time: (r) => 1e6 * r.t, current_A, voltage_V }), /say so with/],
+  'a guessed unit of time': [table({ time: (r) => 1e4 * r.t, current_A, voltage_V }), /say so with/],
+  'two units of time': [table({ time: (r) => 1e6 * r.t, current_A, voltage_V }), /could be in/],
   'a sign that does not show': [table({ ...ELECTRIC, voltage_V: () => 3.7 }), /does not show whether/],
   'frames with no times': [canLog('untimed'), /have no times/, ['--dbc', write('bus.dbc', DBC)]],
   'a truth in millionths': [

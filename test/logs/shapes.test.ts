@@ -92,7 +92,7 @@ describe('values written only on change', () => {
       table(
         PLAIN,
         ',',
-        FULL.filter((r) => changed('i')(r) !== '' || r.n === 2),
+        FULL.filter((r) => changed('i')(r) !== '' || r.n === 32),
       ),
     );
     expect(chargesRead_As(result)).toEqual(TRUE_AS);

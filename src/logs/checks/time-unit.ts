@@ -42,7 +42,7 @@ function byWallClock(layout: Layout, survey: Survey): UnitFinding | undefined {
   return unit && { unit, evidence: `by the clock in "${layout.clock!.title}"` };
 }
 
-function byCharge(layout: Layout, { head, sign }: Survey, capacity_As: number): UnitFinding | undefined {
+function byCharge(name: string, layout: Layout, { head, sign }: Survey, capacity_As: number): UnitFinding | undefined {
   const { columns } = layout;
   const rate_C = (3600 * sign.typical_A) / capacity_As;
   if (columns.current.unitFrom === 'nobody' && !(rate_C < MOST_C_RATE)) return undefined;
@@ -54,22 +54,32 @@ function byCharge(layout: Layout, { head, sign }: Survey, capacity_As: number): 
   const shown = moved >= LEAST_SOC_CHANGE && unitAt(layout, ratio * capacity_As, 2, FRACTIONS);
   if (shown) return { unit: shown, evidence: `by the charge that "${columns.soc!.title}" shows` };
 
-  // In seconds, each row would empty the battery. Of the smaller units, just one may leave a rate that a logger has.
+  // In seconds, each row would empty the battery. A smaller unit may leave a rate that a logger has.
   const row_s = median(head.map(({ dt_s }) => dt_s || NaN));
   if (!(rate_C < MOST_C_RATE && (rate_C * row_s) / 3600 > 1)) return undefined;
   const fitting = FRACTIONS.map((name) => findUnit('time', name)!).filter(
     ({ scale }) => row_s * scale >= SHORTEST_ROW_S && row_s * scale < 60,
   );
   const evidence = 'since in seconds each row would move more than the whole capacity';
-  return fitting.length === 1 ? { unit: fitting[0], evidence, isGuess: true } : undefined;
+  if (fitting.length < 2) return fitting[0] && { unit: fitting[0], evidence, isGuess: true };
+  throw new InputError(
+    `${name}: "${layout.time.title}" has no unit. It could be in ${fitting.map((unit) => unit.name).join(' or ')}, ` +
+      `${evidence}. Check the battery's capacity, or choose with ` +
+      `${[...fitting.map((unit) => unit.name), 's'].map((unit) => `--unit time=${unit}`).join(' or ')}.`,
+  );
 }
 
 /** Nothing if the unit is stated, or seems right. */
-export function truerTimeUnit(layout: Layout, survey: Survey, capacity_As = NaN): UnitFinding | undefined {
+export function truerTimeUnit(
+  name: string,
+  layout: Layout,
+  survey: Survey,
+  capacity_As = NaN,
+): UnitFinding | undefined {
   const { unitFrom, kind, unit } = layout.time;
   if (unitFrom !== 'nobody' || kind !== 'number') return undefined;
   if (Number.isFinite(survey.clockRatio())) return byWallClock(layout, survey);
-  return unit.scale === 1 ? byCharge(layout, survey, capacity_As) : undefined;
+  return unit.scale === 1 ? byCharge(name, layout, survey, capacity_As) : undefined;
 }
 
 export function checkClock(name: string, layout: Layout, survey: Survey): void {
