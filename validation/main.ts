@@ -9,6 +9,7 @@ import { availability } from './limits/availability.js';
 import { closedLoop } from './limits/closed-loop.js';
 import { limits } from './limits/limits.js';
 import { pulses } from './limits/pulses.js';
+import { fieldLogs } from './field-logs.js';
 import { logs } from './logs.js';
 import { a123, aboutEnergy, lgM50 } from './measured.js';
 import { panasonic } from './panasonic.js';
@@ -29,6 +30,7 @@ const PARTS: Part[] = [
   reduced,
   bpx,
   logs,
+  fieldLogs,
   drives,
   ...POWER,
   health,

@@ -16,7 +16,7 @@ import { celsius, examples, numberFrom, socFraction, wholeFrom } from './options
 function defineReplay(program: Command): void {
   const command = addCellFlag(program.command('replay'))
     .description('estimate SoC, power limits and health along one or many logs')
-    .argument('<log...>', 'text, gzip or xlsx logs; - is standard input')
+    .argument('<log...>', 'tables, JSON lines, Parquet or CAN logs; - is standard input')
     .option('--horizon <s>', 'how long the power limits must hold', numberFrom(0, 1e6), 10)
     .option('--truth <column>', 'score against this column of reference SoC')
     .option('--state <file>', 'restore this snapshot if it exists, and save one at the end')

@@ -94,7 +94,8 @@ test('the report of a long log is bounded, stands alone and shows a spike of one
   const charts = JSON.parse(/id="charts">(.*?)<\/script>/.exec(html)[1]).flat();
   const voltage = charts.find((chart) => chart.title.startsWith('Voltage'));
   expect(voltage.x.length).toBeLessThanOrEqual(8000);
-  expect(Math.abs(voltage.x[voltage.series[0].y.indexOf(4.123)] - 13_457)).toBeLessThan(20);
+  const rejected = voltage.series.find((series) => series.label === 'rejected');
+  expect(Math.abs(voltage.x[rejected.y.indexOf(4.123)] - 13_457)).toBeLessThan(20);
   expect(charts[0].band.low.length).toBe(voltage.x.length);
   expect(charts.flatMap((chart) => chart.series.map((series) => series.label))).toEqual(
     expect.arrayContaining(['estimate', 'residual', 'discharge limit', 'outlier']),

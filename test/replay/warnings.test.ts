@@ -28,10 +28,10 @@ test('a log of a larger cell draws a warning', async () => {
   expect(await said(changed((r) => ({ current_A: 1.7 * r.current_A })))).toMatch(/do not trust/);
 });
 
-test('one that spans most of its range says how much larger', async () => {
+test('one that spans most of its range says that it is larger, with no figure until that is learned', async () => {
   const track = steps(M50, { soc: 1 }, [60, 0], [3200, 5]);
   const log = track.map(({ current_A, voltage_V }, time_s) => ({ time_s, current_A: 1.4 * current_A, voltage_V }));
-  expect(await said(log)).toMatch(/capacity comes out at 1[2-5]\d %/);
+  expect(await said(log)).toMatch(/capacity is not learned yet, but is already far above lg-m50's, so/);
 });
 
 test('a noisy voltage draws a warning, and a few glitches do not', async () => {

@@ -10,7 +10,7 @@ import type { Survey } from './survey.js';
 export interface UnitFinding {
   unit: Unit;
   evidence: string;
-  /** Nothing in the log bears it out, but that seconds are impossible. */
+  /** Nothing in the log bears it out, but that the usual unit is impossible. */
   isGuess?: boolean;
 }
 
@@ -54,18 +54,19 @@ function byCharge(name: string, layout: Layout, { head, sign }: Survey, capacity
   const shown = moved >= LEAST_SOC_CHANGE && unitAt(layout, ratio * capacity_As, 2, FRACTIONS);
   if (shown) return { unit: shown, evidence: `by the charge that "${columns.soc!.title}" shows` };
 
-  // In seconds, each row would empty the battery. A smaller unit may leave a rate that a logger has.
+  // As it is read, each row would empty the battery. A smaller unit may leave a rate that a logger has.
   const row_s = median(head.map(({ dt_s }) => dt_s || NaN));
   if (!(rate_C < MOST_C_RATE && (rate_C * row_s) / 3600 > 1)) return undefined;
+  const step = row_s / layout.time.unit.scale;
   const fitting = FRACTIONS.map((name) => findUnit('time', name)!).filter(
-    ({ scale }) => row_s * scale >= SHORTEST_ROW_S && row_s * scale < 60,
+    ({ scale }) => step * scale >= SHORTEST_ROW_S && step * scale < 60,
   );
-  const evidence = 'since in seconds each row would move more than the whole capacity';
+  const evidence = `since in ${layout.time.unit.name} each row would move more than the whole capacity`;
   if (fitting.length < 2) return fitting[0] && { unit: fitting[0], evidence, isGuess: true };
   throw new InputError(
     `${name}: "${layout.time.title}" has no unit. It could be in ${fitting.map((unit) => unit.name).join(' or ')}, ` +
       `${evidence}. Check the battery's capacity, or choose with ` +
-      `${[...fitting.map((unit) => unit.name), 's'].map((unit) => `--unit time=${unit}`).join(' or ')}.`,
+      `${[...fitting, layout.time.unit].map((unit) => `--unit time=${unit.name}`).join(' or ')}.`,
   );
 }
 
@@ -76,10 +77,10 @@ export function truerTimeUnit(
   survey: Survey,
   capacity_As = NaN,
 ): UnitFinding | undefined {
-  const { unitFrom, kind, unit } = layout.time;
+  const { unitFrom, kind } = layout.time;
   if (unitFrom !== 'nobody' || kind !== 'number') return undefined;
   if (Number.isFinite(survey.clockRatio())) return byWallClock(layout, survey);
-  return unit.scale === 1 ? byCharge(name, layout, survey, capacity_As) : undefined;
+  return byCharge(name, layout, survey, capacity_As);
 }
 
 export function checkClock(name: string, layout: Layout, survey: Survey): void {

@@ -134,7 +134,11 @@ export class Header {
     const alike = (readings: Reading[], i: number): boolean =>
       [squeezed(this.titles[i]), readings[0].name].includes(squeezed(wanted)) && squeezed(wanted) !== '';
     const byNumber = /^\d+$/.test(wanted) ? Number(wanted) - 1 : this.readings.findIndex(alike);
-    const index = [this.titles.indexOf(wanted), byNumber, this.shortTitles.indexOf(wanted)].find((at) => at >= 0);
+    // The number in "SOC (1)" may be a unit.
+    const bare = this.titles.findIndex(
+      (title) => squeezed(title.replace(/[[(]\d+[\])]$/, '')) === (squeezed(wanted) || '?'),
+    );
+    const index = [this.titles.indexOf(wanted), byNumber, this.shortTitles.indexOf(wanted), bare].find((at) => at >= 0);
     if (index === undefined || index >= this.titles.length) return undefined;
     const { unit, quantity, timeUnit } = this.meanings[index];
     return { index, unit: quantity ? (unit ?? timeUnit) : this.readings[index][0].unit, rank: Standing.battery };
