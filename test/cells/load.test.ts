@@ -52,6 +52,18 @@ describe('BPX', () => {
     expect(Math.abs(loaded_V(parseCell(blend)) - loaded_V(M50))).toBeLessThan(0.01);
   });
 
+  test.each([
+    undefined,
+    null,
+    { 'Initial conditions': null, 'Thermal environment': null, Degradation: null },
+    { 'Initial conditions': { 'Initial electrolyte concentration [mol.m-3]': null }, Degradation: { LLI: null } },
+  ])('version 1.1 with a State of %j has the usual salt, and says so', (State) => {
+    const notes = [];
+    const cell = parseCell({ ...bpxOfM50('1.1.0'), State }, 'cell', (note) => notes.push(note));
+    expect(cell).toEqual(parseCell(bpxOfM50('1.1.0'), 'cell'));
+    expect(notes.join()).toContain('assuming 1000 mol/m3');
+  });
+
   test('what had to be assumed is said', () => {
     const notes = [];
     parseCell(bpxOfM50(1), 'cell', (note) => notes.push(note));

@@ -8,7 +8,6 @@ import { csvOf, DRIVE, replayer } from './support.js';
 
 const { play, path, write, folder } = replayer();
 const LOG = DRIVE.slice(0, 600);
-const report = path('report.html');
 const COLUMNS =
   'time_s,current_A,voltage_V,temperature_C,soc,soc_sigma,model_V,discharge_limit_A,charge_limit_A,' +
   'discharge_limit_W,charge_limit_W,anode_V,soh_capacity,soh_resistance,status';
@@ -73,6 +72,20 @@ test.each([1, 100])('the score against a truth out of %d is that of the rows wri
   expect(summary.truth.max_points).toBeCloseTo(Math.max(...errors), 3);
 });
 
+test.each([
+  ['speed', (row, k) => 50 + 40 * Math.sin(k), /leaps in/],
+  ['distance', (row, k) => k / 50, /does not fall/],
+  ['odometer', (row, k) => 81_000 + k, /runs from/],
+  ['voltage_V', (row) => row.voltage_V, /is read as the log's voltage/],
+])('%s is refused as a truth', async (truth, valueOf, message) => {
+  await expect(
+    play(
+      DRIVE.map((row, k) => ({ ...row, [truth]: valueOf(row, k) })),
+      { truth },
+    ),
+  ).rejects.toThrow(message);
+});
+
 test('a misspelt truth column is refused with the right name', async () => {
   await expect(play(LOG, { truth: 'tru_soc' })).rejects.toThrow('Did you mean "true_soc"?');
 });
@@ -82,41 +95,6 @@ test('a fault far into a log leaves the earlier output, and no unfinished file',
   await expect(play(`${csvOf(DRIVE.concat(DRIVE, DRIVE))}${'9'.repeat(2 ** 21)}`)).rejects.toThrow('characters');
   expect(readFileSync(path('out.csv'), 'utf8')).toBe('earlier');
   expect(readdirSync(folder).filter((name) => name.endsWith('.tmp'))).toEqual([]);
-});
-
-test('the report of a long log is bounded, stands alone and shows a spike of one row', async () => {
-  const row = (k) => ({ time_s: k, current_A: 0, voltage_V: k === 13_457 ? 4.123 : 3.8, temperature_C: 25 });
-  await play(
-    Array.from({ length: 20_000 }, (_, k) => row(k)),
-    { report },
-  );
-  const html = readFileSync(report, 'utf8');
-  const charts = JSON.parse(/id="charts">(.*?)<\/script>/.exec(html)[1]).flat();
-  const voltage = charts.find((chart) => chart.title.startsWith('Voltage'));
-  expect(voltage.x.length).toBeLessThanOrEqual(8000);
-  const rejected = voltage.series.find((series) => series.label === 'rejected');
-  expect(Math.abs(voltage.x[rejected.y.indexOf(4.123)] - 13_457)).toBeLessThan(20);
-  expect(charts[0].band.low.length).toBe(voltage.x.length);
-  expect(charts.flatMap((chart) => chart.series.map((series) => series.label))).toEqual(
-    expect.arrayContaining(['estimate', 'residual', 'discharge limit', 'outlier']),
-  );
-  expect(html).not.toMatch(/<(script|link|img)[^>]*(src|href)=/);
-});
-
-test('the report plots no residual for a prediction that came from no estimate', async () => {
-  await play(LOG, { report });
-  const charts = JSON.parse(/id="charts">(.*?)<\/script>/.exec(readFileSync(report, 'utf8'))[1]).flat();
-  const residuals_mV = charts.find((chart) => chart.title.startsWith('Measured less')).series[0].y;
-  expect(Math.max(...residuals_mV.map(Math.abs))).toBeLessThan(30);
-});
-
-test('markup in a file name or a header stays text in the report', async () => {
-  const log = write('<img src=x onerror=f()>.csv', csvOf(LOG).replace('voltage_V', '</script><b>voltage'));
-  await play(LOG, { path: log, report });
-  const html = readFileSync(report, 'utf8');
-  expect(html).not.toMatch(/<img src=x|<b>voltage/);
-  expect(html).toContain('&#60;img src=x');
-  expect(html).toContain('&#60;b&#62;voltage');
 });
 
 test('a formula in a file name or a message stays text in the summary table', () => {

@@ -95,3 +95,15 @@ test('a lone spike is announced instead of flattening its plot, and zooming show
   await expect.poll(async () => (await spans(page, 'y'))[0][1]).toBeGreaterThanOrEqual(250);
   expect((await spans(page, 'x'))[1]).toEqual([0, 799]);
 });
+
+test('limits far above the current, and voltages that were rejected, leave their plots readable', async () => {
+  const rows = Array.from(
+    { length: 600 },
+    (_, k) => `${k},${0.1 * (k % 2)},${k % 20 === 9 ? 5.5 : 3.8 - 0.003 * (k % 2)},25`,
+  );
+  const log = write('spiky.csv', `time_s,current_A,voltage_V,temperature_C\n${rows.join('\n')}\n`);
+  run(['replay', log, '--cell', 'lg-m50', '--report', 'spiky.html']);
+  const [, voltage, , current] = await spans(await open('spiky.html'), 'y');
+  expect(voltage[1] - voltage[0]).toBeLessThan(0.05);
+  expect(current[1] - current[0]).toBeLessThan(0.5);
+});
