@@ -1,4 +1,4 @@
-// npm run bench [engines|models|host]: speeds and sizes, side by side in one run. It judges nothing.
+// npm run bench [engines|models|host|logs]: speeds and sizes, side by side in one run. It judges nothing.
 import { cpus } from 'node:os';
 import { loadCell } from '../src/cells/load.js';
 import { reduceBattery } from '../src/cells/reduce/index.js';
@@ -7,8 +7,9 @@ import { renderTable } from '../src/report/text.js';
 import { bundleEs5 } from '../targets/es5/bundle.js';
 import { baseline, estimator, family, modelAlone, type Contender } from './contenders.js';
 import type { Engine } from './engines.js';
-import { helpOverBareNode_ms, plantSpeed, replaySpeed } from './host.js';
+import { helpOverBareNode_ms, plantSpeed } from './host.js';
 import { allocations, cost, garbage, heap } from './measure.js';
+import { replaySpeed, SHAPES } from './shapes.js';
 
 const ENGINES: Engine[] = ['node', 'duktape', 'cortex-m4'];
 const ROUNDS = 4;
@@ -106,13 +107,18 @@ async function host(): Promise<void> {
     ['P2D, an hour of 1 Hz drive, ms', short(drive_ms)],
     ['shellgauge --help over bare Node, ms', short(helpOverBareNode_ms())],
   ];
-  for (const millions of [1, 10]) {
-    const { rowsPerSecond, peak_MB } = await replaySpeed(millions * 1e6);
-    rows.push([`replay, ${millions} million rows`, `${short(rowsPerSecond)} rows a second, ${short(peak_MB)} MB`]);
-  }
   table('On the host', rows);
 }
 
+async function logs(): Promise<void> {
+  const rows = [['', 'one million rows', 'ten million rows']];
+  for (const [name, write] of Object.entries(SHAPES)) {
+    const results = [await replaySpeed(write, 1e6), await replaySpeed(write, 1e7)];
+    rows.push([name, ...results.map((one) => `${short(one.rowsPerSecond)} a second, ${short(one.peak_MB)} MB`)]);
+  }
+  table('Replay', rows);
+}
+
 console.log(`Node ${process.version}, ${cpus()[0].model}`);
-for (const part of [engines, models, host])
+for (const part of [engines, models, host, logs])
   if (process.argv.length < 3 || process.argv.includes(part.name)) await part();

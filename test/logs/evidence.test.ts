@@ -193,6 +193,7 @@ describe('the time', () => {
     ['time', packed('MMDDhhmmss')],
     ['time', packed('hhmmss')],
     ['time', (r) => `${stamp(r.t, 'YYYYMMDDhhmmss')}250`],
+    ['time', (r) => `"${Number(stamp(r.t, 'MMDDhhmmss')).toLocaleString('en')}"`],
     ['Europe/Oslo', (r) => stamp(r.t, 'YYYY-MM-DD hh:mm:ss')],
     ['created_at', (r) => 1.7e9 + r.t],
   ])('under %s, in form %#', (title, time) => expectDrive({ [title]: time, current_A, voltage_V, temperature_C }));

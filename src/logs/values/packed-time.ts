@@ -19,6 +19,12 @@ export function packingNamed(text: string | undefined): Packing | undefined {
   return PACKINGS.find((packing) => packing.toLowerCase() === text?.toLowerCase().replace(/^mdd/, 'mmdd'));
 }
 
+/** A spreadsheet may group the digits in thousands. One group alone could be decimals. */
+function ungrouped(field: string): string {
+  const mark = /^\s*\d{1,3}([.,' \u00a0\u202f’])\d{3}\1\d{3}/.exec(field)?.[1];
+  return mark ? field.replaceAll(mark, '') : field;
+}
+
 /** Reads a column of them in turn, in seconds. A year or a day that is not written is counted as it passes. */
 export class PackedClock {
   private base_s = 0;
@@ -29,7 +35,7 @@ export class PackedClock {
 
   parse(field: string): number {
     const { packing } = this;
-    const [, whole, decimals = '0'] = /^\s*['"=]*(\d+)(?:[.,](\d*))?"?\s*$/.exec(field) ?? [];
+    const [, whole, decimals = '0'] = /^\s*['"=]*(\d+)(?:[.,](\d*))?"?\s*$/.exec(ungrouped(field)) ?? [];
     if (!whole || whole.length > packing.length) return NaN;
     const digits = whole.padStart(packing.length, '0');
     const part = (letter: string, absent = 0): number =>

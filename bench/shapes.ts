@@ -1,0 +1,68 @@
+// The speed and the memory of `replay` on long logs of each shape.
+import { execFileSync } from 'node:child_process';
+import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
+import { fileWriter, parquetWriteRows } from 'hyparquet-writer';
+import { packagePath } from '../src/files/package.js';
+import { scratchPath } from '../targets/toolchain.js';
+import { SAMPLES, workload } from './workload.js';
+
+type Row = Record<(typeof TITLES)[number], number>;
+/** Writes a log of `count` rows. `rowAt` gives any sample of the workload. */
+type Writer = (path: string, count: number, rowAt: (index: number) => Row) => void | Promise<void>;
+
+const TITLES = ['time_s', 'current_A', 'voltage_V', 'temperature_C'] as const;
+const BATCH_LINES = 50_000;
+const PEAK_METER = 'data:text/javascript,process.on("exit",()=>console.log(process.resourceUsage().maxRSS))';
+
+function text(header: string, lineAt: (line: number, count: number, rowAt: (index: number) => Row) => string): Writer {
+  return (path, count, rowAt) => {
+    writeFileSync(path, header);
+    for (let first = 0; first < count; first += BATCH_LINES) {
+      const length = Math.min(BATCH_LINES, count - first);
+      appendFileSync(path, Array.from({ length }, (_, k) => `${lineAt(first + k, count, rowAt)}\n`).join(''));
+    }
+  };
+}
+
+function inverterFrame({ time_s, current_A, voltage_V, temperature_C }: Row): string {
+  const data = Buffer.alloc(6);
+  [100 * voltage_V, -10 * current_A, 10 * temperature_C].forEach((value, k) =>
+    data.writeInt16LE(Math.round(value), 2 * k),
+  );
+  return `(${time_s.toFixed(6)}) can0 356#${data.toString('hex')}`;
+}
+
+export const SHAPES: Record<string, Writer> = {
+  CSV: text(`${TITLES}\n`, (line, _, rowAt) => Object.values(rowAt(line)).join()),
+  'CSV, newest first': text(`${TITLES}\n`, (line, count, rowAt) => Object.values(rowAt(count - 1 - line)).join()),
+  'long table, one signal after another': text('time_s,name,value\n', (line, count, rowAt) => {
+    const each = Math.ceil(count / 3);
+    const [row, name] = [rowAt(line % each), TITLES[1 + Math.floor(line / each)]];
+    return `${row.time_s},${name},${row[name]}`;
+  }),
+  'JSON lines': text('', (line, _, rowAt) => JSON.stringify(rowAt(line))),
+  candump: text('', (line, _, rowAt) => inverterFrame(rowAt(line))),
+  'Parquet, in groups of 100,000 rows': (path, count, rowAt) => {
+    function* rows(): Generator<Row> {
+      for (let index = 0; index < count; index++) yield rowAt(index);
+    }
+    const columns = TITLES.map((name) => ({ name, type: 'DOUBLE' as const }));
+    return parquetWriteRows({ writer: fileWriter(path), rows: rows(), columns, rowGroupSize: 100_000 });
+  },
+};
+
+/** To a CSV with power limits, start-up included. */
+export async function replaySpeed(write: Writer, count: number): Promise<{ rowsPerSecond: number; peak_MB: number }> {
+  const [log, out, samples] = [scratchPath('log'), scratchPath('out.csv'), await workload()];
+  await write(log, count, (index) => {
+    const [dt_s, current_A, voltage_V, temperature_C] = samples.slice(4 * (index % SAMPLES), 4 * (index % SAMPLES) + 4);
+    // The workload's intervals are 1 s with a jitter.
+    return { time_s: Math.round(1e4 * (index + dt_s)) / 1e4, current_A, voltage_V, temperature_C };
+  });
+  const command = [packagePath('dist/src/cli/main.js'), 'replay', log, '--cell', 'lg-m50', '--out', out];
+  const start_ms = performance.now();
+  const output = execFileSync(process.execPath, ['--import', PEAK_METER, ...command], { stdio: 'pipe' }).toString();
+  const taken_ms = performance.now() - start_ms;
+  for (const file of [log, out]) rmSync(file);
+  return { rowsPerSecond: (1000 * count) / taken_ms, peak_MB: Number(output.trim().split('\n').at(-1)) / 1024 };
+}
