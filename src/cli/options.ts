@@ -40,7 +40,7 @@ export interface ReadingFlags {
   dbc?: string;
   interval?: number;
   onChange?: boolean;
-  battery?: number;
+  battery?: string;
 }
 
 export function addReadingFlags(command: Command): Command {
@@ -61,7 +61,7 @@ export function addReadingFlags(command: Command): Command {
       numberFrom(1e-6, 86400),
     )
     .option('--on-change', 'each value holds until the next, as it is written only when it changes')
-    .option('--battery <n>', 'which of several batteries in one log, by the number in its titles', wholeFrom(0, 1e15));
+    .option('--battery <label>', 'which of several batteries in one log, by its number or its label');
 }
 
 export function readingOptions(flags: ReadingFlags) {

@@ -22,6 +22,8 @@ export const LIMITS = {
   /** A long table's own columns, and the length of a signal's name. */
   longColumns: 64,
   signalCharacters: 1000,
+  /** Batteries whose rows share one log. */
+  batteries: 1000,
   dbcBytes: 32 * 2 ** 20,
   dbcLineCharacters: 4000,
   /** The frames that are read to learn which messages a CAN log has. */

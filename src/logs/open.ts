@@ -1,7 +1,9 @@
 // The one reader of logs and profiles: bytes -> rows -> samples.
+import { InputError } from '../files/errors.js';
 import { openSource, type ByteSource } from './bytes/source.js';
 import { decideSign, type Sign, type SignOptions } from './checks/direction.js';
 import { checkTimeAdvances, doubtsAbout } from './checks/doubts.js';
+import { RestartCheck } from './checks/restarts.js';
 import { leadVoltage, Survey, wallClockInterval } from './checks/survey.js';
 import { checkClock, truerTimeUnit } from './checks/time-unit.js';
 import { headerScore } from './columns/heading.js';
@@ -12,6 +14,7 @@ import { RowDecoder } from './samples/decode.js';
 import { UnloggedCharge, Unwrapper } from './samples/repairs.js';
 import { openTable } from './shapes/index.js';
 import { oldestFirst } from './shapes/newest-first.js';
+import { rowsOfOneBattery } from './shapes/one-battery.js';
 import type { Table } from './shapes/table.js';
 import { median } from './values/numbers.js';
 import { DATE_ORDERS } from './values/times.js';
@@ -88,6 +91,7 @@ export class Log {
     const unlogged = new UnloggedCharge(counterSign, 3.6 * oneC_A, 10 * oneC_A, options.after);
     const hasVoltage = !this.isProfile;
     const unloggedNote = `intervals with charge that only the counter shows${hasVoltage ? '' : ', which is left out'}`;
+    const restarts = new RestartCheck();
     let { after } = options;
     this.oddities = decoder.oddities;
     try {
@@ -98,6 +102,7 @@ export class Log {
             sample.dt_s = this.intervalSince(after, sample);
             after = undefined;
           }
+          restarts.add(sample);
           if (hasVoltage) unwrapper.apply(sample, leadVoltage(sample));
           if (counterSign !== 0) unlogged.apply(sample);
           if (sample.isUnwrapped) this.oddities.add('currents that wrapped around 16 bits, put right', sample.line);
@@ -105,6 +110,8 @@ export class Log {
         }
         yield samples;
       }
+      const restarted = restarts.warning(layout.time.title);
+      if (restarted) this.warnings.push(restarted);
     } finally {
       this.close();
     }
@@ -157,25 +164,37 @@ async function settle(name: string, table: Table, first: Layout, options: LogOpt
   return surveyed({ ...first, time: { ...first.time, unit }, rhythm });
 }
 
+/** One battery's rows, oldest first, and what their columns hold. */
+async function arrange(source: ByteSource, whole: Table, options: LogOptions): Promise<[Table, Layout]> {
+  const { name } = source;
+  const outline = await Outline.find(name, whole, options);
+  const { owner, heading, clocks } = outline;
+  const own = owner && (await rowsOfOneBattery(name, whole, heading.skipped, owner, options.battery));
+  const settled = { ...options, columns: { ...options.columns, battery: 'none' } };
+  if (own) return arrange(source, own, { ...settled, battery: undefined });
+  if (!clocks.isNewestFirst) return [whole, await outline.layout()];
+  const table = await oldestFirst(source, whole, heading.skipped);
+  return [table, await (await Outline.find(name, table, options)).layout()];
+}
+
 /** Opens a log, or standard input for "-". Throws if it cannot be read without guessing. */
 export async function openLog(path: string, options: LogOptions = {}): Promise<Log> {
   const source = openSource(path);
-  const { name } = source;
+  let doubts: string[] = [];
   try {
-    let table = await openTable(source, {
+    const whole = await openTable(source, {
       score: (fields, below) => headerScore(fields, below, options),
       dateOrder: DATE_ORDERS.find((order) => order === options.units?.time),
       dbc: options.dbc,
     });
-    let outline = await Outline.find(name, table, options);
-    if (outline.clocks.isNewestFirst) {
-      table = await oldestFirst(source, table, outline.heading.skipped);
-      outline = await Outline.find(name, table, options);
-    }
-    const [layout, survey] = await settle(name, table, await outline.layout(), options);
+    const [table, first] = await arrange(source, whole, options);
+    doubts = first.doubts;
+    const [layout, survey] = await settle(source.name, table, first, options);
     return new Log(source, table, layout, survey, options);
   } catch (error) {
     source.close();
+    // A doubtful column is the likelier cause.
+    if (error instanceof InputError) error.message += doubts.map((doubt) => ` Note that ${doubt}.`).join('');
     throw error;
   }
 }

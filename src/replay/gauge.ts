@@ -93,6 +93,11 @@ export class LogGauge {
       this.notes.push(
         'temperature: none in the log, so 25 C stands in and rows are flagged. Set it with --temperature',
       );
+    } else if (temperature && estimator.temperature_C !== undefined) {
+      this.notes.push(
+        `temperature: --temperature only stands in until "${temperature.title}" is read. To use it throughout, ` +
+          `pass --column temperature=none`,
+      );
     }
     this.estimator = createGauge(reduceBattery(cell, { ...model, sensor, series, readings }), estimator);
     this.limits = this.estimator.powerLimits(options.horizon_s);

@@ -12,7 +12,7 @@ import attempt, { type Outcome } from './worker.js';
 export const SUMMARY_FILE = 'summary.csv';
 
 /** An output path in `folder` for each log. Logs of one name, from different folders, are numbered. */
-export function outputPaths(logs: string[], folder: string, extension: string, batteries?: number[]): string[] {
+export function outputPaths(logs: string[], folder: string, extension: string, batteries?: string[]): string[] {
   const taken = new Set([SUMMARY_FILE]);
   return logs.map((log, i) => {
     const own =
@@ -21,7 +21,7 @@ export function outputPaths(logs: string[], folder: string, extension: string, b
         : basename(log)
             .replace(/\.gz$/i, '')
             .replace(/(?<=.)\.[^.]*$/, '');
-    const stem = batteries ? `${own}-battery-${batteries[i]}` : own;
+    const stem = batteries ? `${own}-battery-${batteries[i].replace(/[^\w-]+/g, '-').slice(-60)}` : own;
     let name = `${stem}${extension}`;
     for (let copy = 2; taken.has(name.toLowerCase()); copy++) name = `${stem}-${copy}${extension}`;
     taken.add(name.toLowerCase());

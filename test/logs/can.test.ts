@@ -28,7 +28,7 @@ test('remote and error frames pass in silence, and a frame cut short is counted'
 test('the same message on two buses is two batteries', async () => {
   const doubled = canLog('candump -L').replace(/.*\n/g, (line) => line + line.replace('can0', 'can1'));
   await expect(read(doubled, { dbc })).rejects.toThrow('--battery 0 or --battery 1');
-  expectExperiment(await read(doubled, { dbc, battery: 1 }));
+  expectExperiment(await read(doubled, { dbc, battery: '1' }));
 });
 
 test('a signal is picked by its name', async () => {

@@ -178,7 +178,7 @@ describe('cells', () => {
         (r) => r.v - n / 10,
       ),
     });
-    expect(await first({ time_s, ...battery(1), ...battery(2) }, { battery: 2 })).toEqual([3.75, 3.75]);
+    expect(await first({ time_s, ...battery(1), ...battery(2) }, { battery: '2' })).toEqual([3.75, 3.75]);
   });
 });
 

@@ -81,7 +81,7 @@ async function replayOne(path: string, common: CommonJob, flags: Flags): Promise
 }
 
 /** `batteries` are the numbers of those in one log, which is then named once for each. */
-async function replayBatch(paths: string[], common: CommonJob, flags: Flags, batteries?: number[]): Promise<void> {
+async function replayBatch(paths: string[], common: CommonJob, flags: Flags, batteries?: string[]): Promise<void> {
   const { outcomeRows, outcomesCsv, outputPaths, replayMany, SUMMARY_FILE } = await import('../../replay/many.js');
   const within = (folder: string | undefined, extension: string): (string | undefined)[] => {
     if (folder === undefined) return [];
@@ -96,7 +96,7 @@ async function replayBatch(paths: string[], common: CommonJob, flags: Flags, bat
 
   const progress = new Progress('replay');
   let done = 0;
-  const ofBattery = (battery: number | undefined) =>
+  const ofBattery = (battery: string | undefined) =>
     battery !== undefined && { label: `${paths[0]}, battery ${battery}`, reading: { ...common.reading, battery } };
   const jobs = paths.map((path, i) => ({
     ...common,
@@ -140,10 +140,10 @@ export async function run(paths: string[], flags: Flags): Promise<void> {
       throw new InputError(`${error.message} To replay them all, name a folder, as in --out results/.`);
     }
     await replayBatch(
-      error.numbers.map(() => paths[0]),
+      error.batteries.map(() => paths[0]),
       common,
       flags,
-      error.numbers,
+      error.batteries,
     );
   }
 }

@@ -1,7 +1,9 @@
 // What the survey shows to be wrong with a log, or likely to be.
 import { InputError } from '../../files/errors.js';
+import { inUnit } from '../columns/column.js';
 import type { Layout } from '../columns/layout.js';
 import { median } from '../values/numbers.js';
+import { parseUnit } from '../values/units.js';
 import type { Sample } from '../sample.js';
 import type { Survey } from './survey.js';
 
@@ -15,14 +17,25 @@ function coarseTime({ time }: Layout, head: Sample[]): string | undefined {
   return `most rows repeat the time in "${time.title}", so charge is counted coarsely. Export a finer time`;
 }
 
-function oddTemperature({ columns: { temperature } }: Layout, head: Sample[]): string | undefined {
+/** The units in which a number is a battery's temperature. Of the decimal ones, only the coarsest is offered. */
+function temperatureUnits(number: number): string[] {
+  const fits = (name: string): boolean => {
+    const value_C = inUnit(number, parseUnit('temperature', name)!);
+    return value_C > -40 && value_C < 85;
+  };
+  return [...['C', 'K', 'F', '0.1K'].filter(fits), ...['0.1C', '0.01C', '0.001C'].filter(fits).slice(0, 1)];
+}
+
+function oddTemperature({ columns }: Layout, head: Sample[]): string | undefined {
+  const { minTemperature, temperature = minTemperature } = columns;
   if (temperature?.unitFrom !== 'nobody') return undefined;
   const typical_C = median(head.map((sample) => sample.temperature_C));
   const isWhole = (sample: Sample): boolean => !(Math.abs(((sample.temperature_C + 273.65) % 1) - 0.5) > 1e-6);
   if (!(typical_C > 65 || (temperature.unit.name === 'K' && head.every(isWhole)))) return undefined;
+  const flags = temperatureUnits(typical_C - temperature.unit.offset).map((unit) => `--unit temperature=${unit}`);
   return (
     `"${temperature.title}" has no unit, and is read as ${typical_C.toFixed(0)} C. ` +
-    'Pass --unit temperature=C, or in its place K, F or 0.1C'
+    `Pass ${flags.join(' or ') || '--column temperature=none'}`
   );
 }
 

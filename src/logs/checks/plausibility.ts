@@ -1,6 +1,7 @@
 // Whether a log's units can be right, and whether it can be of this cell.
 import { InputError } from '../../files/errors.js';
 import { median } from '../values/numbers.js';
+import type { TimeColumn } from '../columns/clock.js';
 import type { Log } from '../open.js';
 import type { Sample } from '../sample.js';
 import { findUnit } from '../values/units.js';
@@ -23,6 +24,8 @@ const TOO_LITTLE = 0.02;
 const STEADY_CURRENT = 0.05;
 const SAME_CURRENT = 0.01;
 const NOT_TOGETHER = 'log and cell do not belong together. Check --cell';
+/** Only such a time can be in another unit. */
+const isCounted = (time: TimeColumn): boolean => time.kind === 'number' && !time.interval_s;
 const shown = (value: number): number => Number(value.toPrecision(3));
 
 /** Many counts of cells fit a voltage, each at another SoC, so no single one is suggested. */
@@ -39,22 +42,35 @@ function seriesAdvice(log: Log, { name, minVoltage_V, maxVoltage_V }: Expectatio
   );
 }
 
+/** A BMS may write whole numbers of a small unit. Tenths and hundredths could be a pack's volts, unless its cells are known. */
+function scaleAdvice(log: Log, cell_V: number, isSeriesKnown: boolean, expected?: Expectation): string | undefined {
+  const { voltage, cells, minCell, current } = log.layout.columns;
+  if ((cells[0] ?? minCell ?? voltage)?.unit.scale !== 1) return undefined;
+  const factor = isSeriesKnown ? [10, 100].find((ten) => cell_V / ten > 2 && cell_V / ten < 4.5) : undefined;
+  if (!factor && cell_V <= 500) return undefined;
+  const prefix = factor ? String(1 / factor) : 'm';
+  const advice = `If the column is in ${prefix}V, pass --unit voltage=${prefix}V`;
+  if (current.unitFrom !== 'nobody' || !expected) return `${advice}.`;
+  const most_A = log.head.reduce((most, sample) => Math.max(most, Math.abs(sample.current_A) || 0), 0);
+  const isScaledToo = (3600 * most_A) / expected.capacity_As > IMPOSSIBLE;
+  return isScaledToo ? `${advice} --unit current=${prefix}A.` : `${advice}, and see to the current's unit too.`;
+}
+
 /** Refuses voltages that one cell, or `series` of them, cannot have. Without `expected`, a pack is of no use. */
 export function checkVoltageUnit(log: Log, series: number, expected?: Expectation): void {
-  const { voltage, cells, minCell } = log.layout.columns;
+  const { cells, minCell } = log.layout.columns;
   const perCell = cells.length > 0 || minCell !== undefined;
   const read = (sample: Sample): number => (perCell ? sample.cells_V[0] : sample.voltage_V);
   const typical_V = median(log.head.map(read).filter((value) => value !== 0));
   const count = perCell ? 1 : series;
   if (Number.isNaN(typical_V) || (typical_V > 0.02 * count && typical_V < 6 * count)) return;
-  const isMillivolts = typical_V / count > 500 && (cells[0] ?? minCell ?? voltage)?.unit.scale === 1;
-  const packAdvice = (): string =>
-    expected ? seriesAdvice(log, expected) : "If it is a pack's, use a log of one cell's voltage instead.";
-  const remedy = isMillivolts
-    ? 'If the column is in mV, pass --unit voltage=mV.'
-    : typical_V > 6 * count && !perCell
-      ? packAdvice()
-      : 'Check the column and its unit: see --column and --unit.';
+  const remedy =
+    scaleAdvice(log, typical_V / count, perCell || series > 1, expected) ??
+    (typical_V > 6 * count && !perCell
+      ? expected
+        ? seriesAdvice(log, expected)
+        : "If it is a pack's, use a log of one cell's voltage instead."
+      : 'Check the column and its unit: see --column and --unit.');
   const { line } = log.head.find((sample) => read(sample) === typical_V)!;
   const whose = count > 1 ? `${count} cells` : 'one cell';
   throw new InputError(
@@ -125,7 +141,7 @@ export class ThroughputCheck {
       const { time } = log.layout;
       const units = ['min', 'h', 'd'].filter((unit) => {
         const wouldMove = (moved * findUnit('time', unit)!.scale) / time.unit.scale;
-        return time.kind === 'number' && wouldMove >= TOO_LITTLE && wouldMove < TOO_MUCH;
+        return isCounted(time) && wouldMove >= TOO_LITTLE && wouldMove < TOO_MUCH;
       });
       const advice = units.map((unit) => `--unit time=${unit}`).join(' or ');
       this.warnings.set(
@@ -133,6 +149,7 @@ export class ThroughputCheck {
         `the voltage drifts ${shown(this.sweep_V)} V while only ${shown(100 * moved)} % of ` +
           `${expected.name}'s capacity flows. Either it is a far smaller battery (pass its --capacity), ` +
           (advice && `or "${time.title}" is not in ${time.unit.name} (pass ${advice}), `) +
+          (time.interval_s ? 'or --interval is too short, ' : '') +
           `or the current is not in ${log.layout.columns.current.unit.name}`,
       );
     }
@@ -161,14 +178,20 @@ export class ThroughputCheck {
       );
       return;
     }
+    const isTimeOpen = isAgeLong || isCounted(time);
+    const suspect = isAgeLong
+      ? `the time in "${time.title}" is`
+      : `${isTimeOpen ? `the time in "${time.title}" or ` : ''}the current is`;
+    const remedies = [
+      !isAgeLong && `If the battery has more than ${shown(expected!.capacity_As / 3600)} Ah, pass its --capacity.`,
+      isTimeOpen &&
+        'If the time is in ms or us, pass --unit time=ms or --unit time=us; if 3600 times too large, --unit time=s/3600.',
+      'If the current is in mA, pass --unit current=mA.',
+      `If all is right, pass --unit ${isTimeOpen ? 'time=s' : `current=${columns.current.unit.name}`}.`,
+    ];
     throw new InputError(
-      `${log.name} line ${run.line}: one unbroken run of current ${amount}, so the time in "${time.title}" ` +
-        `${isAgeLong ? 'is' : 'or the current is'} far too large. ` +
-        (isAgeLong
-          ? ''
-          : `If the battery has more than ${shown(expected!.capacity_As / 3600)} Ah, pass its --capacity. `) +
-        'If the time is in ms or us, pass --unit time=ms or --unit time=us; if 3600 times too large, --unit time=s/3600. ' +
-        'If the current is in mA, pass --unit current=mA. If all is right, pass --unit time=s.',
+      `${log.name} line ${run.line}: one unbroken run of current ${amount}, so ${suspect} far too large. ` +
+        remedies.filter(Boolean).join(' '),
     );
   }
 }

@@ -1,5 +1,6 @@
 // A log may hold several batteries side by side, each with a numbered current and voltage of its own.
 import { InputError } from '../../files/errors.js';
+import { typed } from './column.js';
 import { groupBy, numbersOf, patternOf } from './evidence.js';
 import type { Excerpt } from './excerpt.js';
 import type { Candidate } from './header.js';
@@ -9,11 +10,18 @@ import { Standing } from './words.js';
 export class SeveralBatteries extends InputError {
   constructor(
     message: string,
-    /** As in their titles. */
-    readonly numbers: number[],
+    /** As --battery takes them. */
+    readonly batteries: string[],
   ) {
     super(message);
   }
+}
+
+const MOST_LISTED = 8;
+
+export function batteryFlags(batteries: string[]): string {
+  const flags = batteries.slice(0, MOST_LISTED).map((battery) => `--battery ${typed(battery)}`);
+  return `${flags.join(' or ')}${batteries.length > MOST_LISTED ? ', and so on' : ''}`;
 }
 
 /** Each column's battery: the number that, among titles of one pattern, takes just the values that the currents' do. */
@@ -41,7 +49,8 @@ function numberedCurrents(picker: Picker): Candidate[] {
 }
 
 /** Hides the columns of all batteries but one. Throws if there are several, and the user has chosen none. */
-export function keepOneBattery(picker: Picker, excerpt: Excerpt, wanted: number | undefined): void {
+export function keepOneBattery(picker: Picker, excerpt: Excerpt, name: string | undefined): void {
+  const wanted = name === undefined ? undefined : Number(name);
   const { titles, meanings } = picker.header;
   const currents = numberedCurrents(picker);
   const isLeading = currents.length > 0 && !/\d\W*(\(.*\)|_?m?A)?$/.test(titles[currents[0].index]);
@@ -57,10 +66,10 @@ export function keepOneBattery(picker: Picker, excerpt: Excerpt, wanted: number 
   const present = owners.size > 0 ? numbers.filter(voltageOf) : [];
   const given = picker.isGiven('current') ? owners.get(picker.offers('current')[0]?.index) : undefined;
   const chosen = wanted ?? given ?? (present.length === 1 ? present[0] : undefined);
-  const flags = present.map((number) => `--battery ${number}`).join(' or ');
+  const flags = batteryFlags(present.map(String));
   if (wanted !== undefined && !present.includes(wanted)) {
     throw new InputError(
-      `${picker.place}: no columns are of battery ${wanted}. ${flags ? `Pass ${flags}` : 'Leave --battery out'}.`,
+      `${picker.place}: no columns are of battery ${name}. ${flags ? `Pass ${flags}` : 'Leave --battery out'}.`,
     );
   }
   if (present.length === 0) return;
@@ -72,7 +81,7 @@ export function keepOneBattery(picker: Picker, excerpt: Excerpt, wanted: number 
     throw new SeveralBatteries(
       `${picker.place}: it holds ${present.length} batteries, each with its own columns: ` +
         `${present.map(columnsOf).join(', ')}. Choose one with ${flags}.`,
-      present,
+      present.map(String),
     );
   }
   for (const [index, number] of owners) if (number !== chosen) picker.hidden.add(index);

@@ -42,16 +42,32 @@ function takeTurns(discharge: Readings, charge: Readings): boolean {
   return together.length < 0.95 * discharge.values.length || new Set(together).size > 10;
 }
 
+/** Discharge less charge, at each reading of either. */
+function netOf(discharge: Readings, charge: Readings): Readings {
+  const rows = [...new Set([...discharge.rows, ...charge.rows])].sort((a, b) => a - b);
+  const [out, into] = [discharge, charge].map((half) => alongside({ rows, values: [] }, half));
+  return { rows, values: rows.map((_, k) => Math.abs(out[k] || 0) - Math.abs(into[k] || 0)) };
+}
+
+/** Whether a single column reads as the two halves do together, or makes a better case than they. */
+function hasNetCurrent(others: Offer[], pair: [Offer, Offer], excerpt: Excerpt, voltage: Readings): boolean {
+  const net = netOf(excerpt.readings(pair[0]), excerpt.readings(pair[1]));
+  const halves = { offer: pair[0], answer: answer(net, voltage) };
+  return others.some((offer) => {
+    if (offer.rank <= Standing.unitOnly || (isPower(offer) && !isPower(pair[0]))) return false;
+    const own = excerpt.readings(offer);
+    const isBetter = !leaders([halves, { offer, answer: answer(own, voltage) }]).includes(pair[0]);
+    return isBetter || agree(own, net, SAME_CURRENT);
+  });
+}
+
 export function chooseCurrent(picker: Picker, excerpt: Excerpt, voltage: Readings): Choice {
   let offers = currentOffers(picker);
   if (picker.isGiven('current') || offers.length === 1) return { current: doubted(picker, offers[0]) };
   const pair = oneWayPair(offers, picker);
   if (pair) {
     const net = offers.filter((offer) => !pair.includes(offer));
-    const hasNet = net.some(
-      (offer) =>
-        offer.rank > Standing.unitOnly && (isPower(pair[0]) || !isPower(offer)) && offer.rank >= pair[0].rank - 1,
-    );
+    const hasNet = hasNetCurrent(net, pair, excerpt, voltage);
     const areHalves = takeTurns(excerpt.readings(pair[0]), excerpt.readings(pair[1]));
     if (net.length === 0 || (areHalves && !hasNet)) return { current: pair[0], chargeCurrent: pair[1] };
     offers = net;
@@ -69,7 +85,9 @@ export function chooseCurrent(picker: Picker, excerpt: Excerpt, voltage: Reading
     isTwin(other) || !agree(excerpt.readings(current), excerpt.readings(other), SAME_CURRENT);
   if (equals.some(differs)) throw picker.ambiguity('current', [current, ...equals]);
 
-  const passed = rivals.find(({ offer }) => offer !== current && offer.rank >= current.rank && !equals.includes(offer));
+  const passed = rivals.find(
+    ({ offer }) => offer !== current && offer.rank >= current.rank && !equals.includes(offer) && excerpt.varies(offer),
+  );
   if (passed)
     picker.notes.push(
       `current: the voltage answers ${picker.nameOf(current)} better than ${picker.nameOf(passed.offer)}`,

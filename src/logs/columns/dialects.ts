@@ -18,6 +18,7 @@ export const ROLES = [
   'maxTemperature',
   'power',
   'soc',
+  'battery',
 ] as const;
 export type Role = (typeof ROLES)[number];
 export type Direction = 'charge' | 'discharge';
@@ -42,27 +43,31 @@ export const COMMON_NAMES: Record<Role, string> = {
   stepTime: 'steptime tstep schritt(dauer|zeit)',
   clock:
     'datetime dateandtime timestamp unixtime unixtimestamp epoch epochtime dpttime absolutetime realtime ' +
-    'systemtime (date|time|datetime|timestamp)?(utc|local) ts zeitstempel date datum last(changed|updated)(ts)?',
+    'systemtime (date|time|datetime|timestamp)?(utc|local) tst? zeitstempel date datum last(changed|updated)(ts)?',
   current:
     'current (pack|battery|batt|bat|cell|terminal)current currentmeasured i iinst curr?(vec)? amps? amperes? ' +
-    'i(pack|batt?|cell) (pack|batt?)i iavg strom',
+    'i(pack|batt?|cell) (pack|batt?)i iavg strom a',
   voltage:
     'terminalvoltage voltage cellvoltage (pack|battery|batt|bat|total)voltage voltagemeasured v u ecell volts? ' +
     'vol(vec)? potential [vu](tot|total|pack|batt?|cell) (pack|batt?)v spannung',
   temperature:
-    '(cell|battery|batt|bat|pack)temp(erature)?(mid)? (surface|skin)temp(erature)?(t?1)? temperature(measured)? ' +
-    'temp t temperatur t(cell|batt?|surf) (aux)?temp(erature)?t?1 t1 (avg|mean)temp(erature)?',
+    '(cell|battery|batt|bat|pack)temp(erature)?(mid)? temp(erature)?(battery|batt?|pack) ' +
+    '(surface|skin)temp(erature)?(t?1)? temperature(measured)? ' +
+    'tempr? t temperatur t(cell|batt?|surf) (aux)?temp(erature)?t?1 t1 (avg|mean)temp(erature)?',
   ambient: '(ambient|chamber|air|environment)temp(erature)? t(amb|ambient) ambient',
   mode: 'mode md state status steptype stepname command direction zustand',
   charge: 'ah netcapacity netcharge amphours? ahcounter',
   charged: 'charg(e|ing)capacity chg(ah|cap) ahin',
   discharged: 'discharg(e|ing)capacity dis(ah|cap) dchgcap ahout discharged|consumed',
-  minCell: '(min|lowest)(cell)?(voltage|v) (cell)?(voltage|v)(cell)?min cellmin(voltage)? mincell',
-  maxCell: '(max|highest)(cell)?(voltage|v) (cell)?(voltage|v)(cell)?max cellmax(voltage)? maxcell',
-  minTemperature: 'tmin',
-  maxTemperature: 'tmax',
+  minCell: '(min|lowest)(cell)?(voltage|v) (cell)?(voltage|v)(cell)?min cellmin(voltage)? mincell vlow',
+  maxCell: '(max|highest)(cell)?(voltage|v) (cell)?(voltage|v)(cell)?max cellmax(voltage)? maxcell vhigh',
+  minTemperature: 'tmin tlow',
+  maxTemperature: 'tmax thigh',
   power: '(pack|battery|batt?)power p(pack|batt?)',
   soc: 'soc stateofcharge',
+  battery:
+    '(battery|batt?|pack|module|bms|string|rack|veh|vehicle|car|device|slave)(id|no|nr|name|address|sn|serial(number)?) ' +
+    'inst(ance)? vin serial(no|number)? device host(name)? topic',
 };
 
 /** Chinese titles: Neware's as its English exports have them, and the words of a BMS's. Longer ones come first. */

@@ -1,7 +1,7 @@
 // What a header's titles could mean.
 import { findUnit, isUnit, QUANTITY_OF, quantityOfUnit, squeezed } from '../values/units.js';
 import { CHINESE_NAMES, COMMON_NAMES, DIALECTS, ROLES, type Dialect, type Role } from './dialects.js';
-import { meaningOf, namesOwner, Standing, type Meaning } from './words.js';
+import { isPartOfName, meaningOf, Standing, type Meaning } from './words.js';
 
 /** A column, the unit that its title states, and how well the title fits a role. */
 export interface Candidate {
@@ -39,7 +39,8 @@ function readingsOf(title: string, unitBelow: string): Reading[] {
   const [, listed, place] = /^(.*\S)\s*[[(](\d+)[\])]$/.exec(text) ?? [];
   if (listed) return readingsOf(listed, unitBelow).map((one) => reading(`${one.text} ${place}`, one.unit));
   const bracketed = /^(.*\S)\s*[([{]([^()[\]{}]*)[)\]}][\s_]*(\d*)$/.exec(text);
-  if (bracketed && !namesOwner(bracketed[2])) return [reading(`${bracketed[1]} ${bracketed[3]}`, bracketed[2])];
+  if (bracketed && (isUnit(bracketed[2]) || !isPartOfName(bracketed[2])))
+    return [reading(`${bracketed[1]} ${bracketed[3]}`, bracketed[2])];
   // Maccor's "mAmps" is both the name and the unit.
   const milli = /^m(?:illi)?[\s-]?(amps|volts)$/i.exec(text);
   if (milli) return [reading(milli[1], `milli${milli[1]}`)];
@@ -167,8 +168,9 @@ export class Header {
     return [...(own ? patternsOf(own) : []), ...(withCommon ? patternsOf(COMMON_NAMES[role]) : [])];
   }
 
-  /** A bare "T" is a time only if it comes first. */
+  /** A bare "T" is a time only if it comes first, and a bare "A" a current only beside a bare "V". */
   private mayBe(role: Role, { name, unit }: Reading): boolean {
+    if (name === 'a' && !this.readings.some(([whole]) => whole.name === 'v')) return false;
     if (unit === undefined && name === 't') return (role === 'time') === (this.readings[0][0].name === 't');
     return this.mayHaveUnit(role, unit);
   }

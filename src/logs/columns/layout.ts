@@ -11,6 +11,7 @@ import type { Dialect, Role } from './dialects.js';
 import { Excerpt } from './excerpt.js';
 import { findHeading, NotALog, type Heading } from './heading.js';
 import { chooseMode } from './mode.js';
+import { findOwnerColumn, type OwnerColumn } from './owner.js';
 import { Picker } from './picker.js';
 import { chooseProbes } from './probes.js';
 import { chooseReportedSoc } from './reported-soc.js';
@@ -42,8 +43,8 @@ export interface LayoutOptions extends Overrides {
   extras?: string[];
   /** The cells in series, if the user has said. */
   series?: number;
-  /** Which of several batteries in one log, by the number in its titles. */
-  battery?: number;
+  /** Which of several batteries in one log, by the number in its titles or the label of its rows. */
+  battery?: string;
   /** The time between two readings of the current, for a log with no times. */
   interval_s?: number;
   /** Each value holds until the next, since it is written only when it changes. */
@@ -100,6 +101,11 @@ export class Outline {
       `${table.untimed ? `${name}: ${table.untimed}.` : picker.lack('time')} If the current is read at a steady ` +
         'rate, pass the seconds between two readings, as in --interval 0.01.',
     );
+  }
+
+  /** The column that says whose each row is, if there is one. */
+  get owner(): OwnerColumn | undefined {
+    return findOwnerColumn(this.picker, this.heading.data, this.mark);
   }
 
   async layout(): Promise<Layout> {

@@ -47,8 +47,8 @@ export class Picker {
     const candidates = this.header.candidates(role).filter(({ index }) => !this.hidden.has(index));
     const offers = candidates.map((candidate) => this.describe(role, candidate));
     const isNeeded = VITAL.includes(role) && candidates.length > 0 && !offers[0];
-    if (isNeeded && (candidates[0].rank > Standing.battery || !offers.some(Boolean)))
-      this.refuseUnit(role, candidates[0]);
+    const isBest = (): boolean => offers.every((offer) => !offer || offer.rank < candidates[0].rank);
+    if (isNeeded && (candidates[0].rank > Standing.battery || isBest())) this.refuseUnit(role, candidates[0]);
     return offers.filter((offer) => offer !== undefined);
   }
 
@@ -65,7 +65,8 @@ export class Picker {
       role = 'power';
     const quantity = QUANTITY_OF[role] ?? 'time';
     const column = { index, title: this.header.titles[index], rank };
-    const given = overrides.units?.[role] ?? (this.standsForTime(role) ? overrides.units?.time : undefined);
+    const sibling = this.standsForTime(role) ? 'time' : /^m..Temperature$/.test(role) ? 'temperature' : role;
+    const given = overrides.units?.[role] ?? overrides.units?.[sibling];
     if (given !== undefined && !DATE_ORDERS.some((order) => order === given) && !packingNamed(given)) {
       const unit = parseUnit(quantity, given);
       if (unit) return { ...column, unit, unitFrom: 'user' };

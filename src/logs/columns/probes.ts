@@ -79,7 +79,8 @@ class ProbeChoice {
   }
 
   private inLikelyUnit(offer: Offer): Offer {
-    const isKelvin = offer.unitFrom === 'nobody' && this.excerpt.typical(offer) > KELVIN.least;
+    const typical = this.excerpt.typical(offer);
+    const isKelvin = offer.unitFrom === 'nobody' && typical > KELVIN.least && typical < KELVIN.most;
     return isKelvin ? { ...offer, unit: findUnit('temperature', 'K')! } : offer;
   }
 
@@ -114,7 +115,7 @@ class ProbeChoice {
 
   private reportForeign(): void {
     const { picker } = this;
-    const other = picker.offers('temperature').find((offer) => this.excerpt.has(offer));
+    const other = picker.offers('temperature').find((offer) => this.stuckReading(offer) === undefined);
     if (!other) return;
     picker.notes.push(
       `temperature: "${other.title}" is not taken for the battery's. If it is, pass ${picker.flag('temperature', other)}`,

@@ -59,7 +59,7 @@ const OTHER_PLACE = anyOf(
   't?mos(fet)? t?fets? igbt transistor tube board pcb cpu mcu chip ic controller ctrl (heat)?sink shunt relay contactor fuse ' +
     'cool(ant|ing)? water oil inlet outlet intake evaporator radiator cabin interior inside oven room dew tyre tire',
 );
-const AMBIENT = anyOf('ambient amb chamber environment(al)? env outside outdoor');
+const AMBIENT = anyOf('ambient amb chamber environment(al)? env outside outdoors? exterior oat');
 const DISCHARGE = anyOf('discharg(e|ing) d(is)?chg dischrg dsg dis idis out');
 const CHARGE = anyOf('charg(e|ing) chr?g ichg in');
 
@@ -77,7 +77,8 @@ export function wordsOf(title: string): string {
 function standingOf(words: string, quantity: Quantity | undefined): number {
   const isHeat = quantity === 'temperature';
   const namesBattery = BATTERY.test(words) || (isHeat && /\b(t?cells?|module)\b/.test(words));
-  if (isHeat ? OTHER_PLACE.test(words) : OTHER_BATTERY.test(words)) return Standing.foreign;
+  if (OTHER_BATTERY.test(words) || (isHeat && OTHER_PLACE.test(words))) return Standing.foreign;
+  if (isHeat && !namesBattery && /\bsystem\b/.test(words)) return Standing.foreign;
   // An inverter or a charger also reports the battery that it is connected to.
   if (OTHER_DEVICE.test(words)) return namesBattery ? Standing.loose : Standing.foreign;
   return namesBattery ? Standing.battery : Standing.loose;
@@ -110,8 +111,9 @@ export function meaningOf(name: string, ofUnit: Quantity | undefined): Meaning {
   };
 }
 
-/** Whether text in brackets says whose the column is, and is no unit. */
-export function namesOwner(text: string): boolean {
+/** Whether text in brackets says whose the column is, or is another word for its quantity. */
+export function isPartOfName(text: string): boolean {
   const words = wordsOf(text);
+  if (/^(current|voltage|temperature|power)$/.test(words)) return true;
   return [BATTERY, OTHER_BATTERY, OTHER_DEVICE, OTHER_PLACE].some((pattern) => pattern.test(words));
 }

@@ -9,9 +9,19 @@ type Delimiter = keyof typeof DELIMITERS;
 /** A quoted field may run over this many lines. */
 const MOST_JOINED = 20;
 
-function splitter(delimiter: Delimiter): (line: string) => string[] {
-  // A unit in brackets belongs to the name before it.
-  if (delimiter === ' ') return (line) => line.trim().split(/(?<!\s)\s+(?![\s([])/, LIMITS.columns + 1);
+/** A unit in brackets belongs to the name before it. */
+const BETWEEN_WORDS = /(?<!\s)\s+(?![\s([])/;
+const BETWEEN_WORDS_BUT_STAMPS = /(?<!\s)(?!(?<=\d[-/.]\d\d?[-/.]\d{1,4}) \d\d?:\d\d)\s+(?![\s([])/;
+
+type Splitter = (line: string) => string[];
+
+const wordSplitter =
+  (between: RegExp): Splitter =>
+  (line) =>
+    line.trim().split(between, LIMITS.columns + 1);
+
+function splitter(delimiter: Delimiter): Splitter {
+  if (delimiter === ' ') return wordSplitter(BETWEEN_WORDS);
   const parser = new Papa.Parser({ delimiter, newline: '\r' });
   return (line) =>
     line.includes('"')
@@ -34,10 +44,22 @@ function chooseDelimiter(lines: string[], score: HeaderScore): Delimiter {
   return candidates.sort((a, b) => b.merit - a.merit)[0].delimiter;
 }
 
+/** Between spaces, a date and its time are one field if the header has one title for them. */
+function spaceSplitter(lines: string[], score: HeaderScore): Splitter {
+  const [apart, together] = [BETWEEN_WORDS, BETWEEN_WORDS_BUT_STAMPS].map(wordSplitter);
+  const header = preambleOf(lines.map(apart)).find((row) => score(row) > 1);
+  const stamped = lines.findLast((line) => apart(line).length > together(line).length);
+  return stamped && header && apart(stamped).length > header.length ? together : apart;
+}
+
 const quotesIn = (line: string): number => line.split('"').length - 1;
 
-async function* textRows(name: string, bytes: AsyncGenerator<Buffer>, delimiter: Delimiter): AsyncGenerator<RowBatch> {
-  const split = splitter(delimiter);
+async function* textRows(
+  name: string,
+  bytes: AsyncGenerator<Buffer>,
+  delimiter: Delimiter,
+  split: Splitter,
+): AsyncGenerator<RowBatch> {
   const opensQuote = new RegExp(`(^|[${delimiter}])"[^"]*(""[^"]*)*$`);
   let count = 0;
   let carried: string[] = [];
@@ -65,9 +87,11 @@ async function* textRows(name: string, bytes: AsyncGenerator<Buffer>, delimiter:
 }
 
 export const delimited: Shape = async (content, { score }) => {
-  const delimiter = chooseDelimiter(await content.firstLines(), score);
+  const lines = await content.firstLines();
+  const delimiter = chooseDelimiter(lines, score);
+  const split = delimiter === ' ' ? spaceSplitter(lines, score) : splitter(delimiter);
   return {
     format: `${DELIMITERS[delimiter]}-separated text`,
-    batches: (isLastPass) => textRows(content.name, content.read(isLastPass), delimiter),
+    batches: (isLastPass) => textRows(content.name, content.read(isLastPass), delimiter, split),
   };
 };

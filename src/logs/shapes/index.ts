@@ -4,6 +4,7 @@ import { gunzip } from '../bytes/gunzip.js';
 import { readLines } from '../bytes/lines.js';
 import { peek, type ByteSource } from '../bytes/source.js';
 import { LIMITS } from '../limits.js';
+import { ardupilot } from './ardupilot.js';
 import { canLog } from './can-log.js';
 import { delimited } from './delimited.js';
 import { jsonLines } from './json-lines.js';
@@ -13,7 +14,7 @@ import { spreadsheet } from './spreadsheet.js';
 import type { Content, HeaderScore, Shape, ShapeOptions, Table } from './table.js';
 
 /** In the order in which they are tried. The last takes any text. */
-const SHAPES: Shape[] = [spreadsheet, parquet, canLog, jsonLines, delimited];
+const SHAPES: Shape[] = [spreadsheet, parquet, ardupilot, canLog, jsonLines, delimited];
 
 const REFUSED: [mark: string, what: string][] = [
   ['\xd0\xcf\x11\xe0', 'an old binary Excel workbook. Save it as xlsx or CSV'],
@@ -22,6 +23,7 @@ const REFUSED: [mark: string, what: string][] = [
   ['MATLAB 5.0', 'a MATLAB file. Export it as CSV'],
   ['LOGG\x90', "Vector's binary CAN log (BLF). Convert it to ASC"],
   ['MDF     ', 'an MDF file. Export it as ASC or CSV'],
+  ['\xa3\x95\x80', "ArduPilot's binary log. Convert it to a .log with Mission Planner"],
   ['ULog\x01', "PX4's binary log. Convert it with ulog2csv, and replay the table battery_status"],
 ];
 

@@ -1,4 +1,4 @@
-// One JSON object on each line.
+// One JSON object, or one MQTT message, on each line.
 import { InputError } from '../../files/errors.js';
 import { readLines } from '../bytes/lines.js';
 import { LIMITS } from '../limits.js';
@@ -8,16 +8,36 @@ import type { Content, RowBatch, Shape } from './table.js';
 /** Blank lines, comments, and the brackets of an array that has one object on each line. */
 const PASSED_OVER = /^\s*([[\]]?\s*$|#|\/\/)/;
 
-function recordOf(line: string): object | undefined {
-  const [start, end] = [line.indexOf('{'), line.lastIndexOf('}') + 1];
-  if (start < 0 || !/^[\s[,]*$/.test(line.slice(0, start)) || !/^[\s,\]]*$/.test(line.slice(end))) return undefined;
-  const text = line.slice(start, end);
+/** As mosquitto_sub writes a message: a time, then a topic and its payload, or an object alone. */
+const STAMPED =
+  /^(\d{4}-\d\d-\d\d[T ]\d\S{4,30}|\d{10}[\d.]{0,10}) +(?:([a-z][^\s/]{0,200}\/\S{1,800}) +(\S.*)|(\{.*))$/i;
+
+function parsed(text: string): unknown {
   try {
     // Python writes these, though JSON has no such words.
     return JSON.parse(/NaN|Infinity/.test(text) ? text.replace(/(?<=[:,[]\s?)-?(NaN|Infinity)\b/g, '"NaN"') : text);
   } catch {
     return undefined;
   }
+}
+
+function objectOn(line: string): Record<string, unknown> | undefined {
+  const [start, end] = [line.indexOf('{'), line.lastIndexOf('}') + 1];
+  if (start < 0 || !/^[\s[,]*$/.test(line.slice(0, start)) || !/^[\s,\]]*$/.test(line.slice(end))) return undefined;
+  return parsed(line.slice(start, end)) as Record<string, unknown> | undefined;
+}
+
+function recordOf(line: string): object | undefined {
+  const [, time, topic, payload, object] = STAMPED.exec(line) ?? [];
+  const inner = object && objectOn(object);
+  const record: Record<string, unknown> | undefined = inner
+    ? { time, ...inner }
+    : topic
+      ? { time, topic, payload }
+      : objectOn(line);
+  // An MQTT payload is text, which may itself be JSON.
+  if (typeof record?.payload === 'string') record.payload = objectOn(record.payload) ?? record.payload;
+  return record;
 }
 
 async function learnColumns({ name, read }: Content): Promise<RecordColumns> {

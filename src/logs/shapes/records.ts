@@ -4,6 +4,14 @@ import { LIMITS } from '../limits.js';
 
 type Visitor = (title: string, text: string) => void;
 
+const NAME_KEYS = ['path', 'name', 'key'];
+
+/** The name that an item of a list gives its own value, as Signal K's do. Its place in the list may change. */
+function ownName(item: unknown): string | undefined {
+  if (typeof item !== 'object' || item === null || !('value' in item)) return undefined;
+  return NAME_KEYS.map((key) => (item as Record<string, unknown>)[key]).find((name) => typeof name === 'string');
+}
+
 /** Visits each value under a title such as "pack.cells[3]". A null is a value that is not there. */
 function flatten(value: unknown, title: string, visit: Visitor, depth: number): void {
   if (value === null || value === undefined || depth > LIMITS.recordDepth) return;
@@ -11,7 +19,11 @@ function flatten(value: unknown, title: string, visit: Visitor, depth: number): 
   if (value instanceof Date) return visit(title, value.toJSON() ?? '');
   if (Array.isArray(value) || ArrayBuffer.isView(value)) {
     const list = value as unknown[];
-    for (let i = 0; i < list.length; i++) flatten(list[i], `${title}[${i}]`, visit, depth + 1);
+    for (let i = 0; i < list.length; i++) {
+      const name = ownName(list[i]);
+      if (name === undefined) flatten(list[i], `${title}[${i}]`, visit, depth + 1);
+      else flatten((list[i] as { value: unknown }).value, `${title.replace(/\[\d+\]/g, '')}.${name}`, visit, depth + 1);
+    }
     return;
   }
   const record = value as Record<string, unknown>;

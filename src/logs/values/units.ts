@@ -71,6 +71,7 @@ export const QUANTITY_OF: Record<Role, Quantity | undefined> = {
   discharged: 'charge',
   soc: 'share',
   mode: undefined,
+  battery: undefined,
 };
 
 /** Lower case, with nothing but letters and digits. A degree sign, however it was mangled, goes too. */
