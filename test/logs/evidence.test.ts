@@ -27,6 +27,20 @@ describe('the current', () => {
     expectDrive({ time_s, ...currents, voltage_V, temperature_C }),
   );
 
+  test.each([
+    ['a bare A beside a bare V', { A: current_A, V: voltage_V }],
+    ['a name in brackets', { 'Shunt (Current)': current_A, 'Shunt (Voltage)': voltage_V }],
+    [
+      'a pair beside an unrelated current',
+      {
+        'Output current': wander,
+        'Charge current': (r) => Math.max(-r.i, 0),
+        'Discharge current': (r) => Math.max(r.i, 0),
+        voltage_V,
+      },
+    ],
+  ])('may be %s', (_, columns) => expectDrive({ time_s, ...columns, temperature_C }));
+
   test('is told apart after a long rest', async () => {
     const rows = experiment([[20_000, 0], ...Array.from({ length: 9 }, (_, k) => [60, k % 3])]);
     const columns = { time_s, 'Current left': wander, 'Current right': current_A, voltage_V, temperature_C };
@@ -81,7 +95,15 @@ describe('the voltage', () => {
 });
 
 describe('the temperature', () => {
-  test.each(['Motor Temp', 'temp_mos_1', 'FET Temperature', 'IGBT_T (°C)', 'ESC temp'])('is not %s', async (title) => {
+  test.each([
+    'Motor Temp',
+    'temp_mos_1',
+    'FET Temperature',
+    'IGBT_T (°C)',
+    'ESC temp',
+    'Aux battery temp',
+    'System temp',
+  ])('is not %s', async (title) => {
     await expectDrive({ time_s, current_A, voltage_V, [title]: () => 60, 'Probe temp': temperature_C });
     expect((await drive({ time_s, current_A, voltage_V, [title]: wander })).samples[0].temperature_C).toBeNaN();
   });
@@ -109,6 +131,9 @@ describe('the temperature', () => {
     expect(await first({ Temp: () => 0, Ambient: (r) => wander(r) - 3 })).toBe(0);
     expect(await first({ temperature_C: () => 0 })).toBe(0);
   });
+
+  test('that names the battery is preferred', () =>
+    expectDrive({ time_s, current_A, voltage_V, temp: (r) => 40 + wander(r), temp_batt: temperature_C }));
 
   test('may pass through 0', async () => {
     const { samples } = await drive({ time_s, current_A, voltage_V, Temp: (r) => 6 - Math.floor(r.n / 10) });

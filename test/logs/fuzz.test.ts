@@ -8,7 +8,7 @@ import { parseNumber } from '../../dist/src/logs/values/numbers.js';
 import { AmbiguousDate, TimeParser } from '../../dist/src/logs/values/times.js';
 import { workspace } from '../support/cli.js';
 import { grid, hms, iso, joined, PLAIN, reader, ROWS, stamp, table, workbook } from './support.js';
-import { canLog, DBC, framesOf, jsonLines, longRows, parquetOf } from './writers.js';
+import { ardupilotLog, canLog, DBC, framesOf, jsonLines, longRows, mqttDump, parquetOf } from './writers.js';
 
 const read = reader();
 const dbc = workspace().write('bus.dbc', DBC);
@@ -94,6 +94,8 @@ test.each([
     Buffer.from(joined([['name', 'value', 'time'], ...longRows((name, value, r) => [name, value, iso(r.t)], FEW)])),
   ],
   ['Parquet', parquetOf(PLAIN, FEW)],
+  ['MQTT dump', Buffer.from(mqttDump(FEW))],
+  ['ArduPilot', Buffer.from(ardupilotLog(FEW, [0, 1])), { battery: '1' }],
   ...['candump -L', 'candump -td -x', 'SavvyCAN', 'ASC', 'CRTD', 'tabbed'].map((logger) => [
     logger,
     Buffer.from(canLog(logger, framesOf(FEW))),

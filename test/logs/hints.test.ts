@@ -54,6 +54,16 @@ const CASES = {
     /the current could be/,
   ],
   'two batteries': [table({ time_s, I1: current_A, U1: voltage_V, I2: current_A, U2: voltage_V }), /2 batteries/],
+  'the rows of two batteries': [
+    table({ ...ELECTRIC, device: (r) => (r.n % 2 ? "Jo's shed" : 'boat') }),
+    /rows of 2 batteries/,
+  ],
+  'hundredths of a volt and an ampere': [
+    table({ time_s, current: (r) => 100 * r.i, voltage: (r) => 400 * r.v }),
+    /outside 0 to/,
+    ['--series', '4'],
+  ],
+  'a temperature in tenths': [table({ ...ELECTRIC, temp: (r) => 10 * r.c + 200 }), /has no unit/],
   'no header': [joined(grid(ELECTRIC).slice(1)), /no header/],
   'an unknown unit': [table({ time_s, 'current (furlongs)': current_A, voltage_V }), /is not known/],
   millivolts: [table({ time_s, current_A, voltage: (r) => 1000 * r.v }), /outside 0 to 6 V/],

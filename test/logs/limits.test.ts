@@ -37,6 +37,10 @@ const REFUSED = [
   [jsonLines(Array.from({ length: 5000 }, (_, k) => ({ [`key${k}`]: 1 }))), 'line 4097: over 4096 different keys'],
   [`{"a":${'['.repeat(200_000)}${']'.repeat(200_000)}}\n`, 'no time column'],
   [`time,name,value\n${Array.from({ length: 5000 }, (_, k) => `${k},s${k},1\n`).join('')}`, 'over 4096 signals'],
+  [
+    `t,current,voltage,device\n${Array.from({ length: 3000 }, (_, k) => `${k},1,3,d${k >> 1}\n`).join('')}`,
+    'over 1000 batteries',
+  ],
   [`time,name,value\n0,${'s'.repeat(2000)},1\n`, 'a name of over 1000'],
 ];
 

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { Scratch } from '../../dist/src/logs/bytes/scratch.js';
 import { TimeSort } from '../../dist/src/logs/shapes/time-sort.js';
 import { expectExperiment, experiment, grid, iso, joined, PLAIN, reader, ROWS, table } from './support.js';
-import { jsonLines, longRows, parquetOf, SIGNALS } from './writers.js';
+import { ardupilotLog, jsonLines, longRows, mqttDump, parquetOf, SIGNALS } from './writers.js';
 
 const read = reader();
 const { time_s, current_A, voltage_V, temperature_C } = PLAIN;
@@ -129,6 +129,23 @@ describe('JSON lines', () => {
       'in gzip': gzipSync(TEXT),
       'as an array': `[\n${TEXT.trim().replaceAll('\n', ',\n')}\n]`,
       'newest first': jsonLines(ROWS.map(nested).reverse()),
+      'of MQTT, a value to a topic': mqttDump(),
+      'of MQTT, with JSON after the topic': ROWS.map(
+        (r) => `${iso(r.t)} bms/state ${JSON.stringify(nested(r).battery)}\n`,
+      ).join(''),
+      'of MQTT, with JSON inside a text': jsonLines(
+        ROWS.map((r) => ({ tst: iso(r.t), topic: 'bms/state', payload: JSON.stringify(nested(r).battery) })),
+      ),
+      'of Signal K, whose values change places': jsonLines(
+        ROWS.map((r) => {
+          const values = [
+            { path: 'electrical.batteries.house.current', value: r.i },
+            { path: 'electrical.batteries.house.voltage', value: r.v },
+            { path: 'electrical.batteries.house.temperature', value: r.c + 273.15 },
+          ];
+          return { updates: [{ timestamp: iso(r.t), values: r.n % 2 ? values : values.reverse() }] };
+        }),
+      ),
       'with messages of two kinds': jsonLines(
         ROWS.flatMap((r) => [
           { t: r.t, amps: r.i, volts: r.v },
@@ -170,6 +187,19 @@ describe('Parquet', () => {
   test('cut short, it is refused', () => expect(read(parquetOf(PLAIN).subarray(0, 900))).rejects.toThrow('cut short'));
 });
 
+describe("ArduPilot's text log", () => {
+  test("gives the battery's messages alone", async () => expectExperiment(await read(ardupilotLog())));
+
+  test('may have two monitors', async () => {
+    const text = ardupilotLog(ROWS, [0, 1]);
+    await expect(read(text)).rejects.toThrow('--battery 0');
+    expectExperiment(await read(text, { battery: '0' }));
+  });
+
+  test('with no monitor is refused', () =>
+    expect(read(ardupilotLog().replace(/^FMT, 91.*\n/m, ''))).rejects.toThrow('no BAT message'));
+});
+
 describe('other tables', () => {
   const [, ...rows] = grid({
     time: (r) => iso(r.t),
@@ -198,6 +228,11 @@ describe('other tables', () => {
     const result = await read(`Exported today\n${table(PLAIN, ',', ROWS.toReversed())}`);
     expectExperiment(result);
     expect(result.samples[0].line).toBe(146);
+  });
+
+  test('between spaces, a date and its time may have one title', async () => {
+    const time = (r) => iso(r.t).replace('T', ' ').slice(0, 19);
+    expectExperiment(await read(table({ time, current_A, voltage_V, temperature_C }, ' ')));
   });
 
   test('GBK', async () => {

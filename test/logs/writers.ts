@@ -15,6 +15,27 @@ export function parquetOf(columns, rows = ROWS, options = {}) {
   return Buffer.from(parquetWriteBuffer({ columnData, ...options }));
 }
 
+/** The battery is the second of three messages, and a second monitor's rows lie between the first's if asked for. */
+export function ardupilotLog(rows = ROWS, instances = [0]) {
+  const formats = [
+    'FMT, 128, 89, FMT, BBnNZ, Type,Length,Name,Format,Columns',
+    'FMT, 90, 30, ESC, QBffc, TimeUS,Instance,Volt,Curr,Temp',
+    'FMT, 91, 30, BAT, QBfffc, TimeUS,Inst,Volt,VoltR,Curr,Temp',
+  ];
+  const messages = rows.flatMap((r) => [
+    `ESC, ${1e6 * r.t}, 0, ${r.v - 0.1}, ${r.i / 4}, 70`,
+    ...instances.map((k) => `BAT, ${1e6 * r.t}, ${k}, ${r.v - k / 4}, ${r.v + 0.04 * r.i}, ${r.i / (1 + k)}, ${r.c}`),
+    `MSG, ${1e6 * r.t}, BAT, a text`,
+  ]);
+  return `${[...formats, ...messages].join('\n')}\n`;
+}
+
+/** As `mosquitto_sub -F '%U %t %p'` writes. */
+export const mqttDump = (rows = ROWS) =>
+  rows
+    .flatMap((r) => Object.entries(SIGNALS).map(([name, key]) => `${1.7e9 + r.t}.0 bms/${name} ${r[key]}\n`))
+    .join('');
+
 export const DBC = `VERSION ""
 BO_ 291 Pack: 8 BMS
  SG_ PackCurrent : 7|16@0- (0.01,0) [-300|300] "A" Vector__XXX

@@ -77,7 +77,9 @@ export function wordsOf(title: string): string {
 function standingOf(words: string, quantity: Quantity | undefined): number {
   const isHeat = quantity === 'temperature';
   const namesBattery = BATTERY.test(words) || (isHeat && /\b(t?cells?|module)\b/.test(words));
-  if (OTHER_BATTERY.test(words) || (isHeat && OTHER_PLACE.test(words))) return Standing.foreign;
+  // A cycler's probe is on an auxiliary channel.
+  const isAuxiliaryProbe = isHeat && !namesBattery && /\baux/.test(words);
+  if ((OTHER_BATTERY.test(words) && !isAuxiliaryProbe) || (isHeat && OTHER_PLACE.test(words))) return Standing.foreign;
   if (isHeat && !namesBattery && /\bsystem\b/.test(words)) return Standing.foreign;
   // An inverter or a charger also reports the battery that it is connected to.
   if (OTHER_DEVICE.test(words)) return namesBattery ? Standing.loose : Standing.foreign;
