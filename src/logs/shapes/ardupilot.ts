@@ -4,7 +4,7 @@ import { readLines } from '../bytes/lines.js';
 import { LIMITS } from '../limits.js';
 import type { Content, RowBatch, Shape } from './table.js';
 
-const FIRST_FORMAT = /^FMT, ?128, ?\d+, ?FMT,/;
+const FORMAT = /^FMT, ?\d+, ?\d+, ?\w+, ?\w+,/;
 const BATTERY_FORMAT = /^FMT, ?\d+, ?\d+, ?(BAT|CURR), ?\w+,(.*)$/;
 
 const fieldsOf = (text: string): string[] => text.split(',', LIMITS.columns + 1).map((field) => field.trim());
@@ -19,7 +19,7 @@ async function batteryFormat({ name, read }: Content): Promise<[message: string,
 }
 
 export const ardupilot: Shape = async (content) => {
-  if (!(await content.firstLines()).some((line) => FIRST_FORMAT.test(line))) return undefined;
+  if (!(await content.firstLines()).some((line) => FORMAT.test(line))) return undefined;
   const [message, titles] = await batteryFormat(content);
   return {
     format: `ArduPilot's ${message} messages`,
