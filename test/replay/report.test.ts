@@ -108,8 +108,8 @@ test("after two cycles, the learned capacity and curve are nearer the cell's own
 
   const { x, series, band } = chart("A cell's resting");
   const middle = [...x.keys()].filter((k) => x[k] >= 20 && x[k] <= 95);
-  const own_V = (k) => steps(M50, { soc: x[k] / 100 }, [1, 0]).at(-1).voltage_V;
-  const [learned_V, family_V] = series.map(({ y }) => Math.hypot(...middle.map((k) => y[k] - own_V(k))));
+  const own_V = Object.fromEntries(middle.map((k) => [k, steps(M50, { soc: x[k] / 100 }, [1, 0]).at(-1).voltage_V]));
+  const [learned_V, family_V] = series.map(({ y }) => Math.hypot(...middle.map((k) => y[k] - own_V[k])));
   expect(learned_V).toBeLessThan(family_V);
-  expect(middle.filter((k) => own_V(k) < band.low[k] || own_V(k) > band.high[k])).toEqual([]);
+  expect(middle.filter((k) => own_V[k] < band.low[k] || own_V[k] > band.high[k])).toEqual([]);
 });
