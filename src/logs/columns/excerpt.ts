@@ -2,6 +2,7 @@
 import type { Table } from '../shapes/table.js';
 import { median, type DecimalMark } from '../values/numbers.js';
 import { maySayUnknown } from '../values/sentinels.js';
+import type { Quantity } from '../values/units.js';
 import { lenientTimeReader, type TimeColumn } from './clock.js';
 import { inUnit, numberIn, type Column } from './column.js';
 import type { Heading } from './heading.js';
@@ -15,10 +16,18 @@ export interface Readings {
   values: number[];
 }
 
+/** No battery has a voltage of 0. */
+function withoutUnknowns({ rows, values }: Readings, quantity: Quantity | undefined): Readings {
+  const isKept = values.map((number) => !maySayUnknown(number, quantity) && (number !== 0 || quantity !== 'voltage'));
+  return { rows: rows.filter((_, k) => isKept[k]), values: values.filter((_, k) => isKept[k]) };
+}
+
 export class Excerpt {
   /** One for each row. */
   readonly times_s: number[] = [];
   private readonly written = new Map<number, Readings>();
+  /** By column and quantity: each piece of evidence asks again, and screening is slow. */
+  private readonly screened = new Map<string, Readings>();
 
   static async read(table: Table, heading: Heading, time: TimeColumn, columns: Column[], mark: DecimalMark) {
     const excerpt = new Excerpt();
@@ -51,15 +60,13 @@ export class Excerpt {
     return this.written.get(index) ?? { rows: [], values: [] };
   }
 
-  /** In Shellgauge's units, without what may stand for "unknown". No battery has a voltage of 0. */
+  /** In Shellgauge's units, without what may stand for "unknown". */
   readings(column: Column): Readings {
-    const { rows, values } = this.raw(column);
     const { quantity } = column.unit;
-    const isKept = values.map((number) => !maySayUnknown(number, quantity) && (number !== 0 || quantity !== 'voltage'));
-    return {
-      rows: rows.filter((_, k) => isKept[k]),
-      values: values.filter((_, k) => isKept[k]).map((number) => inUnit(number, column.unit)),
-    };
+    const key = `${column.index} ${quantity}`;
+    if (!this.screened.has(key)) this.screened.set(key, withoutUnknowns(this.raw(column), quantity));
+    const { rows, values } = this.screened.get(key)!;
+    return { rows, values: values.map((number) => inUnit(number, column.unit)) };
   }
 
   has(column: Column): boolean {
