@@ -17,7 +17,7 @@ import { oldestFirst } from './shapes/newest-first.js';
 import { rowsOfOneBattery } from './shapes/one-battery.js';
 import type { Table } from './shapes/table.js';
 import { median } from './values/numbers.js';
-import { DATE_ORDERS } from './values/times.js';
+import { dateOrderNamed } from './values/times.js';
 
 export interface LogOptions extends LayoutOptions, SignOptions {
   /** Where the file before this one ended. */
@@ -184,7 +184,7 @@ export async function openLog(path: string, options: LogOptions = {}): Promise<L
   try {
     const whole = await openTable(source, {
       score: (fields, below) => headerScore(fields, below, options),
-      dateOrder: DATE_ORDERS.find((order) => order === options.units?.time),
+      dateOrder: dateOrderNamed(options.units?.time),
       dbc: options.dbc,
     });
     const [table, first] = await arrange(source, whole, options);

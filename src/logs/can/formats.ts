@@ -39,7 +39,7 @@ const hexBytes = (words: string[]): string => words.map((word) => word.trim().pa
 const timed = (found: LoggedFrame | undefined) => (found && !Number.isNaN(found.time) ? found : undefined);
 
 /** candump's log form (-L), and its screen form with any of its times (-t) and extras (-x, -a). */
-export const readCandump: LineReader = (line) => {
+const readCandump: LineReader = (line) => {
   const [stamped = '', stamp] = /^\s*\(([^()]{1,40})\)/.exec(line) ?? [];
   const time = stamp?.includes(':') ? Date.parse(`${stamp.replace(' ', 'T')}Z`) / 1000 : decimal(stamp);
   if (stamp !== undefined && Number.isNaN(time)) return undefined;

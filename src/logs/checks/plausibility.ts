@@ -64,13 +64,11 @@ export function checkVoltageUnit(log: Log, series: number, expected?: Expectatio
   const typical_V = median(log.head.map(read).filter((value) => value !== 0));
   const count = perCell ? 1 : series;
   if (Number.isNaN(typical_V) || (typical_V > 0.02 * count && typical_V < 6 * count)) return;
+  const packAdvice = (): string =>
+    expected ? seriesAdvice(log, expected) : "If it is a pack's, use a log of one cell's voltage instead.";
   const remedy =
     scaleAdvice(log, typical_V / count, perCell || series > 1, expected) ??
-    (typical_V > 6 * count && !perCell
-      ? expected
-        ? seriesAdvice(log, expected)
-        : "If it is a pack's, use a log of one cell's voltage instead."
-      : 'Check the column and its unit: see --column and --unit.');
+    (typical_V > 6 * count && !perCell ? packAdvice() : 'Check the column and its unit: see --column and --unit.');
   const { line } = log.head.find((sample) => read(sample) === typical_V)!;
   const whose = count > 1 ? `${count} cells` : 'one cell';
   throw new InputError(

@@ -8,7 +8,7 @@ import { CounterCheck } from '../samples/repairs.js';
 import type { Table } from '../shapes/table.js';
 import type { Sample } from '../sample.js';
 import { LoadRuns, SignEvidence } from './sign.js';
-import { AmbiguousDate } from '../values/times.js';
+import { unlessAmbiguous } from '../values/times.js';
 
 /** Rows kept for medians, and read before the survey may stop: with firm evidence, and with any. */
 const KEPT_ROWS = 5000;
@@ -22,13 +22,8 @@ export function leadVoltage(sample: Sample): number {
 /** Between two readings of the wall clock, or NaN if that cannot be told. */
 export function wallClockInterval({ clock, mark }: Layout, from: string, to: string): number {
   if (!clock) return NaN;
-  try {
-    const read = timeReader(clock, mark);
-    return -read(from) + read(to);
-  } catch (error) {
-    if (error instanceof AmbiguousDate) return NaN;
-    throw error;
-  }
+  const read = timeReader(clock, mark);
+  return unlessAmbiguous(() => -read(from) + read(to));
 }
 
 export class Survey {

@@ -56,9 +56,7 @@ export function keepOneBattery(picker: Picker, excerpt: Excerpt, name: string | 
   const isLeading = currents.length > 0 && !/\d\W*(\(.*\)|_?m?A)?$/.test(titles[currents[0].index]);
   const numbers = [...new Set(currents.map(({ index }) => numbersOf(titles[index]).at(isLeading ? 0 : -1)!))];
   const owners = numbers.length > 1 ? ownersOf(titles, numbers, isLeading) : new Map<number, number>();
-  const voltages = picker.header
-    .candidates('voltage')
-    .flatMap((candidate) => picker.describe('voltage', candidate) ?? []);
+  const voltages = picker.titled('voltage');
   const voltageOf = (number: number) =>
     voltages.find(
       (offer) => owners.get(offer.index) === number && !meanings[offer.index].extreme && excerpt.typical(offer) > 0,

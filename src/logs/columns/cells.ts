@@ -1,5 +1,5 @@
 // Finds the voltages of single cells: numbered columns that read as cells do, or the lowest and the highest.
-import { median, type DecimalMark } from '../values/numbers.js';
+import { median, sum, type DecimalMark } from '../values/numbers.js';
 import { findUnit } from '../values/units.js';
 import { numberIn, type Column } from './column.js';
 import { groupBy, numbersOf, patternOf } from './evidence.js';
@@ -21,7 +21,7 @@ export interface CellSet {
 
 /** The sum of the cells that are read. */
 export function sumOf(cells: Column[], excerpt: Excerpt): number {
-  return cells.reduce((total_V, column) => total_V + (excerpt.typical(column) || 0), 0);
+  return sum(cells.map((column) => excerpt.typical(column) || 0));
 }
 
 /** Sets of numbered columns that could be cells. `data` is the first rows. */

@@ -2,7 +2,14 @@
 import { InputError } from '../../files/errors.js';
 import { median, parseNumber, stepsOf, type DecimalMark } from '../values/numbers.js';
 import { PackedClock, packingNamed, PACKINGS, type Packing } from '../values/packed-time.js';
-import { AmbiguousDate, DATE_ORDERS, timeKind, TimeParser, type DateOrder, type TimeKind } from '../values/times.js';
+import {
+  dateOrderNamed,
+  timeKind,
+  TimeParser,
+  unlessAmbiguous,
+  type DateOrder,
+  type TimeKind,
+} from '../values/times.js';
 import { findUnit, usualUnit, type Unit } from '../values/units.js';
 import { numberIn, type Column } from './column.js';
 import type { Heading } from './heading.js';
@@ -54,17 +61,10 @@ export function timeReader(column: TimeColumn, mark: DecimalMark): (stamp: strin
   return (stamp) => parser.parse(stamp);
 }
 
-/** As `timeReader`, for evidence: a date in doubt is no time. */
+/** As `timeReader`, but of whole rows, and NaN for a date in doubt. */
 export function lenientTimeReader(column: TimeColumn, mark: DecimalMark): (row: string[]) => number {
   const read = timeReader(column, mark);
-  return (row) => {
-    try {
-      return read(stampOf(row, column));
-    } catch (error) {
-      if (error instanceof AmbiguousDate) return NaN;
-      throw error;
-    }
-  };
+  return (row) => unlessAmbiguous(() => read(stampOf(row, column)));
 }
 
 /** An epoch's size tells its unit, and so does a spreadsheet's day number. */
@@ -157,7 +157,7 @@ class ClockChoice {
   private timelineOf(offer: Offer): Timeline | undefined {
     const fields = this.data.map((row) => row[offer.index] ?? '').filter((field) => field.trim() !== '');
     const kind = fields.slice(0, 20).map(timeKind).findLast(Boolean);
-    if (kind) return this.along({ ...offer, kind, order: DATE_ORDERS.find((order) => order === this.given) });
+    if (kind) return this.along({ ...offer, kind, order: dateOrderNamed(this.given) });
     const values = fields.map((field) => parseNumber(field, this.mark));
     if (Number.isNaN(median(values))) return undefined;
     const isOpen = offer.unitFrom === 'nobody';

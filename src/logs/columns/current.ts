@@ -96,13 +96,8 @@ export function chooseCurrent(picker: Picker, excerpt: Excerpt, voltage: Reading
 }
 
 function doubted(picker: Picker, current: Offer): Offer {
-  if (current.rank <= Standing.foreign) {
-    picker.doubts.push(
-      `"${current.title}" is taken for the battery's current, though its title is of something else. ` +
-        `If it is the battery's, say so with ${picker.flag('current', current)}`,
-    );
-  }
-  const all = picker.header.candidates('current').flatMap((candidate) => picker.describe('current', candidate) ?? []);
+  if (current.rank <= Standing.foreign) picker.doubtForeign('current', current);
+  const all = picker.titled('current');
   const halves = picker.isGiven('current') && all.length === 2 ? oneWayPair(all, picker) : undefined;
   if (halves?.some(({ index }) => index === current.index)) {
     picker.doubts.push(

@@ -5,7 +5,7 @@ import { maySayUnknown } from '../values/sentinels.js';
 import type { Quantity } from '../values/units.js';
 import { lenientTimeReader, type TimeColumn } from './clock.js';
 import { inUnit, numberIn, type Column } from './column.js';
-import type { Heading } from './heading.js';
+import { isRowOfTotals, type Heading } from './heading.js';
 
 const MOST_ROWS = 100_000;
 const MOST_NUMBERS = 500_000;
@@ -39,7 +39,7 @@ export class Excerpt {
     let [toSkip, numbers] = [heading.skipped, 0];
     for await (const { rows } of table.batches(false, wanted)) {
       for (const row of rows) {
-        if (toSkip-- > 0 || row.slice(0, heading.indent).join('') !== '') continue;
+        if (toSkip-- > 0 || isRowOfTotals(row, heading.indent)) continue;
         const time_s = time.interval_s ? times_s.length * time.interval_s : readTime(row);
         if (Number.isNaN(time_s)) continue;
         for (const column of distinct) {

@@ -36,6 +36,8 @@ const MOST_HEADER_ROWS = 3;
 
 const isNumeric = (field: string): boolean => /^\s*['"=(]*[-+\u2212]?[.,]?\d/.test(field);
 export const isData = (row: string[]): boolean => row.filter(isNumeric).length >= 2;
+export const isRowOfTotals = (row: string[], indent: number): boolean =>
+  indent > 0 && row.slice(0, indent).join('') !== '';
 const isFilled = (field: string): boolean => field.trim() !== '';
 const isUnitRow = (row: string[]): boolean =>
   !isData(row) && row.filter(isUnit).length >= row.filter(isFilled).length / 4 && row.some(isUnit);
@@ -137,7 +139,7 @@ export async function findHeading(name: string, table: Table, overrides: Overrid
     indent,
     data: rows
       .slice(firstData < 0 ? rows.length : firstData)
-      .filter((row) => isData(row) && row.slice(0, indent).join('') === ''),
+      .filter((row) => isData(row) && !isRowOfTotals(row, indent)),
     firstLine: lines[firstData],
   };
 }

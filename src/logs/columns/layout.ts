@@ -118,7 +118,7 @@ export class Outline {
       ...currentOffers(picker),
       ...WEIGHED.flatMap((role) => picker.offers(role)),
       ...numbered.flatMap((set) => set.columns),
-      ...header.candidates('voltage').flatMap((candidate) => picker.describe('voltage', candidate) ?? []),
+      ...picker.titled('voltage'),
     ];
     const excerpt = await Excerpt.read(table, heading, time, weighed, mark);
     keepOneBattery(picker, excerpt, options.battery);

@@ -1,5 +1,5 @@
 // A log may hold the rows of several batteries, with a column that says whose each row is.
-import { median, parseNumber, stepsOf, type DecimalMark } from '../values/numbers.js';
+import { median, parseNumber, stepsOf, sum, type DecimalMark } from '../values/numbers.js';
 import type { Column } from './column.js';
 import { currentOffers } from './current.js';
 import { groupBy } from './evidence.js';
@@ -17,7 +17,7 @@ const OF_A_STEP = /step|mode|stat|cycle|dir|phase|flag|pulse/i;
 
 const meanStep = (values: number[][]): number => {
   const steps = values.flatMap(stepsOf).filter(Number.isFinite);
-  return steps.reduce((total, step) => total + Math.abs(step), 0) / steps.length;
+  return sum(steps.map(Math.abs)) / steps.length;
 };
 
 /** One battery's readings are nearest to their neighbours, and do not rise and fall with a label. */

@@ -2,7 +2,7 @@
 import { didYouMean, InputError } from '../../files/errors.js';
 import type { Table } from '../shapes/table.js';
 import { packingNamed } from '../values/packed-time.js';
-import { DATE_ORDERS } from '../values/times.js';
+import { dateOrderNamed } from '../values/times.js';
 import { findUnit, parseUnit, QUANTITY_OF, unitNames, usualUnit } from '../values/units.js';
 import { listed, typed, type Column, type Overrides } from './column.js';
 import type { Role } from './dialects.js';
@@ -52,6 +52,11 @@ export class Picker {
     return offers.filter((offer) => offer !== undefined);
   }
 
+  /** Every column whose title fits the role, even if it is hidden or the user has named another. */
+  titled(role: Role): Offer[] {
+    return this.header.candidates(role).flatMap((candidate) => this.describe(role, candidate) ?? []);
+  }
+
   find(wanted: string): Candidate {
     const { titles } = this.header;
     const found = this.header.find(wanted);
@@ -67,7 +72,7 @@ export class Picker {
     const column = { index, title: this.header.titles[index], rank };
     const sibling = this.standsForTime(role) ? 'time' : /^m..Temperature$/.test(role) ? 'temperature' : role;
     const given = overrides.units?.[role] ?? overrides.units?.[sibling];
-    if (given !== undefined && !DATE_ORDERS.some((order) => order === given) && !packingNamed(given)) {
+    if (given !== undefined && !dateOrderNamed(given) && !packingNamed(given)) {
       const unit = parseUnit(quantity, given);
       if (unit) return { ...column, unit, unitFrom: 'user' };
       throw new InputError(`"${given}" is no unit of ${quantity}. Pass ${unitFlag(role)}.`);
@@ -90,6 +95,13 @@ export class Picker {
 
   nameOf({ title, index }: Column): string {
     return `"${title}"${this.table.titles ? '' : ` (column ${index + 1})`}`;
+  }
+
+  doubtForeign(role: Role, column: Column): void {
+    this.doubts.push(
+      `"${column.title}" is taken for the battery's ${role}, though its title is of something else. ` +
+        `If it is the battery's, say so with ${this.flag(role, column)}`,
+    );
   }
 
   ambiguity(role: Role, rivals: Column[]): InputError {

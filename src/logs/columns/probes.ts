@@ -69,7 +69,8 @@ class ProbeChoice {
         offer.usual = inUnit(reading, offer.unit);
         if (!picker.isGiven(role))
           picker.notes.push(
-            `temperature: "${offer.title}" is ${reading} throughout. If that is a probe which is unplugged, pass --column temperature=none`,
+            `temperature: "${offer.title}" is ${reading} throughout. ` +
+              'If that is a probe which is unplugged, pass --column temperature=none',
           );
         return true;
       }
@@ -90,11 +91,9 @@ class ProbeChoice {
     if (values.some((value) => value !== values[0])) return undefined;
     const [number = NaN] = values;
     const value_C = inUnit(number, probe.unit);
-    const isConfirmed =
-      this.ambient &&
-      Math.abs(
-        median(this.excerpt.raw(this.ambient).values.map((other) => inUnit(other, this.ambient!.unit))) - value_C,
-      ) <= NEAR_ZERO_K;
+    const { ambient } = this;
+    const ambient_C = ambient ? inUnit(median(this.excerpt.raw(ambient).values), ambient.unit) : NaN;
+    const isConfirmed = Math.abs(ambient_C - value_C) <= NEAR_ZERO_K;
     const isOnScale = number !== 0 && number !== FULL_BYTE && value_C > RANGE_C.least && value_C < RANGE_C.most;
     if (isConfirmed) probe.usual = value_C;
     return isOnScale || isConfirmed ? undefined : number;

@@ -5,7 +5,7 @@ import type { Column } from './column.js';
 import type { Excerpt } from './excerpt.js';
 import type { Picker } from './picker.js';
 
-/** Each with the number that it has when full. */
+/** The first in which the readings stay within full is the column's. */
 const SCALES = ['fraction', '%', '0.1%', '0.01%', '0.001%', '0.0001%'].map((name) => parseUnit('share', name)!);
 const MOST_SOC = 1.05;
 

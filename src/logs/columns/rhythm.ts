@@ -1,6 +1,6 @@
 // How often each signal is read, and whether its silence means "unchanged".
 import type { JoinedSignal, JoinPlan } from '../samples/joiner.js';
-import { median, quantile, stepsOf } from '../values/numbers.js';
+import { median, quantile, stepsOf, sum } from '../values/numbers.js';
 import type { Column, Columns } from './column.js';
 import type { Excerpt } from './excerpt.js';
 
@@ -18,7 +18,6 @@ const LEAST_PATIENCE_S = 900;
 const MOST_PATIENCE_S = 3 * 3600;
 
 const shareOf = (count: number, total: number): number => count / total || 0;
-const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
 
 class Signal {
   readonly rows: number[];
@@ -42,7 +41,7 @@ class Signal {
     if (values.length < FEWEST_READINGS) return true;
     const isSilence = (interval_s: number): boolean => interval_s > SILENT * this.poll_s;
     const repeats = intervals_s.filter((interval_s, k) => !isSilence(interval_s) && values[k + 1] === values[k]);
-    return repeats.length <= values.length / 100 && total(intervals_s.filter(isSilence)) > 0.05 * total(intervals_s);
+    return repeats.length <= values.length / 100 && sum(intervals_s.filter(isSilence)) > 0.05 * sum(intervals_s);
   }
 }
 

@@ -58,13 +58,8 @@ export function chooseVoltage(picker: Picker, excerpt: Excerpt, cells: Column[],
   if (!equals.every((other) => agree(excerpt.readings(voltage), excerpt.readings(other), SAME_VOLTAGE))) {
     throw picker.ambiguity('voltage', [voltage, ...equals]);
   }
-  const flag = picker.flag('voltage', voltage);
-  if (!isOwn(voltage)) {
-    picker.doubts.push(
-      `"${voltage.title}" is taken for the battery's voltage, though its title is of something else. ` +
-        `If it is the battery's, say so with ${flag}`,
-    );
-  } else if (meanings[voltage.index].extreme) {
+  if (!isOwn(voltage)) picker.doubtForeign('voltage', voltage);
+  else if (meanings[voltage.index].extreme) {
     picker.notes.push(`voltage: there is only "${voltage.title}", which is a lowest or a highest value`);
   }
   return voltage;

@@ -1,6 +1,6 @@
 // How the cells make up the pack: they sum to its voltage, to a multiple of it, or to a part of it.
 import { InputError } from '../../files/errors.js';
-import { median } from '../values/numbers.js';
+import { median, sum } from '../values/numbers.js';
 import { HIGHEST_CELL_V, MILLIVOLT, sumOf, type CellSet } from './cells.js';
 import { AS_IS, type Column } from './column.js';
 import { alongside, type Excerpt } from './excerpt.js';
@@ -16,6 +16,8 @@ export interface Wiring {
 /** A pack's voltage may be this far from its cells' sum. */
 const TOLERANCE = 0.03;
 const MOST_STRINGS = 8;
+/** As many as --series takes. */
+const MOST_SERIES = 512;
 const UNREAD: Column = { index: -1, title: '', unit: AS_IS, unitFrom: 'nobody' };
 
 const isNear = (count: number, whole: number): boolean => Math.abs(count - whole) <= Math.max(0.4, TOLERANCE * whole);
@@ -29,7 +31,7 @@ export function cellsIn(voltage: Column | undefined, cells: Column[], excerpt: E
     return median(alongside(readings, pack).map((pack_V, k) => Math.abs(readings.values[k]) / pack_V));
   });
   const known = shares.filter(Number.isFinite);
-  return known.length / known.reduce((total, share) => total + share, 0);
+  return known.length / sum(known);
 }
 
 /** With no unit, a voltage in the thousands beside cells is in millivolts. */
@@ -111,7 +113,7 @@ class WiringChoice {
       return { voltage, cells: live, strings };
     }
     const total = series !== undefined && isNear(count, series) ? series : Math.round(count);
-    if (series === live.length || total < live.length || total > 512) {
+    if (series === live.length || total < live.length || total > MOST_SERIES) {
       picker.doubts.push(
         `${finding}. Only the cells are used. To use it alone, pass ${picker.flag('voltage', voltage)}`,
       );

@@ -23,8 +23,11 @@ export interface Meaning {
 const anyOf = (words: string): RegExp => new RegExp(`\\b(${words.replaceAll(' ', '|').replaceAll('_', ' ')})\\b`);
 
 /** Words that are found even where a title runs them together. */
-const RUN_TOGETHER =
-  /(temperature|(?<!at)temp(?!era)|voltage|volts|current|(?<![lrt])amps|watts|power|battery|batt|pack(?!et)|cells?|discharg(?:er|ed|e|ing)|charg(?:er|ed|e|ing)|motor|limit|ambient|timestamp|time(?!s))/g;
+const RUN_TOGETHER = new RegExp(
+  '(temperature|(?<!at)temp(?!era)|voltage|volts|current|(?<![lrt])amps|watts|power|battery|batt|pack(?!et)|cells?|' +
+    'discharg(?:er|ed|e|ing)|charg(?:er|ed|e|ing)|motor|limit|ambient|timestamp|time(?!s))',
+  'g',
+);
 
 const TIME_UNITS = anyOf('ms msecs? millis milliseconds? us usecs? micros microseconds? nanos secs? seconds');
 const QUANTITY_WORDS: [Quantity, RegExp][] = [
@@ -42,7 +45,8 @@ const LETTERS: [Quantity, RegExp][] = [
 ];
 
 const NO_READING = anyOf(
-  'limits? lim set setpoint target control step cycles? range circuit ocv density offset remain(ing)? left to_(go|full|empty) zone ' +
+  'limits? lim set setpoint target control step cycles? range circuit ocv density offset ' +
+    'remain(ing)? left to_(go|full|empty) zone ' +
     'req(uest(ed)?)? demand allow(ed|able)? avail(able)? nominal rated threshold protect(ion)? cutoff over under float ' +
     'absorption hist(ory|orical)? delta diff(erence)? dt deviation spread ripple peak rise sigma std error fault alarm ' +
     'warning flags? status mode switch count id index no nr num(ber)? pos(ition)? bal(anc(e|er|ing))? midpoint factor ' +
@@ -60,6 +64,8 @@ const OTHER_PLACE = anyOf(
     'cool(ant|ing)? water oil inlet outlet intake evaporator radiator cabin interior inside oven room dew tyre tire',
 );
 const AMBIENT = anyOf('ambient amb chamber environment(al)? env outside outdoors? exterior oat');
+const LOWEST = anyOf('min(imum)? low(est)? vmin');
+const HIGHEST = /\b(max(imum)?|high(est)?|vmax)\b(?! voltage battery)/;
 const DISCHARGE = anyOf('discharg(e|ing) d(is)?chg dischrg dsg dis idis out');
 const CHARGE = anyOf('charg(e|ing) chr?g ichg in');
 
@@ -100,11 +106,7 @@ export function meaningOf(name: string, ofUnit: Quantity | undefined): Meaning {
     quantity,
     standing: standing === Standing.loose && !isPlain ? Standing.unitOnly : standing,
     isNoReading: NO_READING.test(words),
-    extreme: /\b(min(imum)?|low(est)?|vmin)\b/.test(words)
-      ? 'min'
-      : /\b(max(imum)?|high(est)?|vmax)\b(?! voltage battery)/.test(words)
-        ? 'max'
-        : undefined,
+    extreme: LOWEST.test(words) ? 'min' : HIGHEST.test(words) ? 'max' : undefined,
     direction: DISCHARGE.test(words) ? 'discharge' : CHARGE.test(words) ? 'charge' : undefined,
     isAmbient: AMBIENT.test(words),
     isOfCell: /\b(cells?|cp|vc|zelle)\b/.test(words),

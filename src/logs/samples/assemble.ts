@@ -4,7 +4,7 @@ import { isPower } from '../columns/current.js';
 import type { Layout } from '../columns/layout.js';
 import { modeReader } from '../columns/mode.js';
 import type { Sample } from '../sample.js';
-import type { DecimalMark } from '../values/numbers.js';
+import { sum, type DecimalMark } from '../values/numbers.js';
 import { SentinelScreen } from '../values/sentinels.js';
 import type { JoinedSignal, Moment } from './joiner.js';
 
@@ -141,7 +141,7 @@ export class Assembler {
 
   /** What a power is divided by. */
   private latestVoltage(voltage_V: number, cells_V: number[]): number {
-    const read_V = this.layout.columns.voltage ? voltage_V : cells_V.reduce((total_V, cell_V) => total_V + cell_V, 0);
+    const read_V = this.layout.columns.voltage ? voltage_V : sum(cells_V);
     if (read_V > 0) this.last_V = read_V;
     return this.last_V;
   }

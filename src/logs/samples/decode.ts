@@ -3,6 +3,7 @@ import { InputError } from '../../files/errors.js';
 import { stampOf, timeReader } from '../columns/clock.js';
 import { numberIn, type Column } from '../columns/column.js';
 import { cleanTitle } from '../columns/header.js';
+import { isRowOfTotals } from '../columns/heading.js';
 import type { Layout } from '../columns/layout.js';
 import { Tally, type LogPosition, type Sample } from '../sample.js';
 import type { RowBatch, Table } from '../shapes/table.js';
@@ -75,7 +76,7 @@ export class RowDecoder {
     for (const line of skipped) this.oddities.add('lines of text skipped', line);
     for (let i = first; i < rows.length; i++) {
       let row = rows[i];
-      if (indent > 0 && row.slice(0, indent).join('') !== '') continue;
+      if (isRowOfTotals(row, indent)) continue;
       if (row.length > width && row.slice(width).some((field) => field.trim() !== '') && !COMMENT.test(row[0])) {
         // Its values may stand in the wrong columns.
         this.oddities.add('rows with more fields than the header, not used', lines[i]);

@@ -7,13 +7,15 @@ import { LIMITS, preambleOf } from '../limits.js';
 import { parseNumber, provenMark } from '../values/numbers.js';
 import { askingForOrder, TimeParser } from '../values/times.js';
 import { isUnit, squeezed } from '../values/units.js';
-import { readHead, type RowBatch, type ShapeOptions, type Table } from './table.js';
+import { readHead, withoutHoles, type RowBatch, type ShapeOptions, type Table } from './table.js';
 import { TimeSort } from './time-sort.js';
 
 /** Best first. */
 const VALUE_TITLES = ['value', 'val', 'payload', 'payloadvalue', 'reading', 'state', 'mean', 'last'];
-const SIGNAL_TITLE =
-  /^(entity|statistic|field|pid|signal|sensor|metric|topic|key|param(eter)?|variable|tags?|channel|measure(ment)?|path|series|item|register|point)?(id|name)?$/;
+const SIGNAL_TITLE = new RegExp(
+  '^(entity|statistic|field|pid|signal|sensor|metric|topic|key|param(eter)?|variable|tags?|channel|measure(ment)?|' +
+    'path|series|item|register|point)?(id|name)?$',
+);
 const DEVICE_TITLE = /^(device|host|battery|pack|module|bms|serial|vin|vehicle|instance|source)(id|name|number)?$/;
 const UNIT_TITLE = /^(units?(ofmeasure(ment)?)?|uom)$/;
 const BATCH_ROWS = 1000;
@@ -137,7 +139,7 @@ export async function pivotIfLong(source: ByteSource, table: Table, options: Sha
         continue;
       }
       // InfluxDB repeats its header, with other columns, wherever the tags change.
-      const again = longHeader(Array.from(row, (field) => field ?? ''));
+      const again = longHeader(withoutHoles(row));
       const isData = header && !again && row.join('').trim() !== '' && !row[0]?.startsWith('#');
       if (isData && untimed.count++ === 0) untimed.line = lines[i];
       header = again ?? header;

@@ -1,6 +1,6 @@
 import type { ByteSource } from '../bytes/source.js';
 import { Shelf, type Place } from './shelf.js';
-import type { RowBatch, Table } from './table.js';
+import { withoutHoles, type RowBatch, type Table } from './table.js';
 
 /** The table with its data in reverse. The first `headerRows` stay where they are. */
 export async function oldestFirst(source: ByteSource, table: Table, headerRows: number): Promise<Table> {
@@ -12,7 +12,7 @@ export async function oldestFirst(source: ByteSource, table: Table, headerRows: 
     header.rows.push(...rows.slice(0, above));
     header.lines.push(...lines.slice(0, above));
     // JSON would turn the holes in a row into nulls.
-    const data = rows.slice(above).map((row) => Array.from(row, (field) => field ?? ''));
+    const data = rows.slice(above).map(withoutHoles);
     const batch = { rows: data.reverse(), lines: lines.slice(above).reverse(), skipped };
     places.push(shelf.put({ ...batch, isUnterminated: isUnterminated && data.length === 1 }));
   }

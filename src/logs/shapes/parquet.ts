@@ -3,6 +3,7 @@ import { open } from 'node:fs/promises';
 import type { AsyncBuffer, Compressors, FileMetaData } from 'hyparquet';
 import { InputError, messageOf } from '../../files/errors.js';
 import { checkExpansion, LIMITS } from '../limits.js';
+import { sum } from '../values/numbers.js';
 import { RecordColumns } from './records.js';
 import type { Content, Shape } from './table.js';
 
@@ -39,11 +40,7 @@ function checkSizes(name: string, file: AsyncBuffer, metadata: FileMetaData): vo
   const sizes = metadata.row_groups.flatMap((group) =>
     group.columns.map((column) => Number(column.meta_data?.total_uncompressed_size ?? 0)),
   );
-  checkExpansion(
-    name,
-    file.byteLength,
-    sizes.reduce((total, size) => total + size, 0),
-  );
+  checkExpansion(name, file.byteLength, sum(sizes));
   if (sizes.every((size) => size <= LIMITS.parquetChunkBytes)) return;
   throw new InputError(
     `${name}: one column of one row group is over ${LIMITS.parquetChunkBytes / 2 ** 20} MB. ` +

@@ -60,6 +60,8 @@ export interface Content {
 /** Gives nothing if the file is of another shape. */
 export type Shape = (content: Content, options: ShapeOptions) => Promise<Table | undefined>;
 
+export const withoutHoles = (row: string[]): string[] => Array.from(row, (field) => field ?? '');
+
 const HEAD_ROWS = LIMITS.preambleLines + 500;
 const HEAD_FIELDS = 5e5;
 const HEAD_CHARACTERS = 8 * LIMITS.lineCharacters;
@@ -73,7 +75,7 @@ export async function readHead(name: string, table: Table): Promise<{ rows: stri
       if (row.length > LIMITS.columns) {
         throw new InputError(`${name} line ${lines[i]}: over ${LIMITS.columns} columns. Is this a log?`);
       }
-      head.rows.push(Array.from(row, (field) => field ?? ''));
+      head.rows.push(withoutHoles(row));
       head.lines.push(lines[i]);
       fields += row.length;
       characters += row.join('').length;

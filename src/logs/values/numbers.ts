@@ -59,6 +59,7 @@ export function quantile(values: number[], share: number): number {
   return sorted[Math.floor(share * sorted.length)] ?? NaN;
 }
 
+export const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 export const median = (values: number[]): number => quantile(values, 0.5);
 
 /** The differences between neighbours. */

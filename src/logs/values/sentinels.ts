@@ -10,7 +10,7 @@ const JUMP_SHARE = 0.1;
 /** A smaller current at the end of its range is a true one, clipped or about to wrap. */
 const LEAST_FALSE_A = 600;
 
-export function isFullScale(number: number): boolean {
+function isFullScale(number: number): boolean {
   return (
     number === -999 ||
     FULL_SCALE.test(

@@ -1,8 +1,11 @@
 // Times as text: durations such as 29:20:19.688 or "2d 01:00:00", and dates in the usual spellings.
 import { InputError } from '../../files/errors.js';
 
-export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
+
+export const dateOrderNamed = (text: string | undefined): DateOrder | undefined =>
+  DATE_ORDERS.find((order) => order === text);
 
 export const DAY_S = 86400;
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
@@ -68,6 +71,16 @@ export function timeKind(field: string): TimeKind | undefined {
 }
 
 export class AmbiguousDate extends Error {}
+
+/** For evidence: a date in doubt is no time. */
+export function unlessAmbiguous(read: () => number): number {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof AmbiguousDate) return NaN;
+    throw error;
+  }
+}
 
 /** Turns a date that could be either of two into a question for the user. */
 export function askingForOrder(name: string, line: number, read: () => number): number {
