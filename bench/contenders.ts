@@ -5,18 +5,21 @@ import ts from 'typescript';
 import { openCircuitCurve, capacity_As } from '../src/cells/balance.js';
 import { linspace } from '../src/cells/curve.js';
 import { loadCell } from '../src/cells/load.js';
-import { reduceBattery, type BatteryOptions } from '../src/cells/reduce/index.js';
+import { reduceBattery, type Battery, type BatteryOptions } from '../src/cells/reduce/index.js';
 import { packagePath } from '../src/files/package.js';
+import type { EstimatorOptions } from '../src/runtime/index.js';
 import { bundleEs5 } from '../targets/es5/bundle.js';
 import type { Circuit, Noise } from './baselines/circuit.js';
 import type { Engine } from './engines.js';
-import { workload } from './workload.js';
+import { workloadOf } from './workload.js';
 
 /** Source that defines `create()`, which returns something with `step`. */
 export interface Contender {
   (engine: Engine): Promise<string>;
   /** Its own samples, if those of the LG M50 would be faults to it. */
   samples?: number[];
+  /** The number of cell voltages that it is given. */
+  series?: number;
 }
 
 export const NOISE: Noise = { soc: 1e-10, pair_V2: 1e-7, voltage_V2: 1e-4 };
@@ -65,26 +68,20 @@ export function baseline(module: string, name: string, pairs = 2): Contender {
   };
 }
 
-/** The library on Node, and the bundle elsewhere. */
-export function estimator(
-  options: BatteryOptions = {},
-  ratings = {},
-  cell = 'lg-m50',
-  capacity_Ah?: number,
-): Contender {
-  return async (engine) => {
-    const battery = reduceBattery(await loadCell(cell, { capacity_Ah }), options);
-    const settings = JSON.stringify({ soc: 0.6, ...ratings });
-    if (engine !== 'node')
-      return `${await bundleEs5(battery)}function create() { return shellgauge.createEstimator(${settings}); }`;
-    return `${await imported(engine, 'src/runtime/index.js', 'createGauge')}
-      function create() { return createGauge(${JSON.stringify(battery)}, ${settings}); }`;
-  };
+/** The library on Node, and the bundle elsewhere. It has no guess at the SoC, which makes the longest start. */
+export function gauge(battery: Battery, options: EstimatorOptions = {}, { keepsNames = false } = {}): Contender {
+  const settings = JSON.stringify(options);
+  const source = async (engine: Engine): Promise<string> =>
+    engine === 'node'
+      ? `${await imported(engine, 'src/runtime/index.js', 'createGauge')}
+        function create() { return createGauge(${JSON.stringify(battery)}, ${settings}); }`
+      : `${await bundleEs5(battery, undefined, { keepsNames })}
+        function create() { return shellgauge.createEstimator(${settings}); }`;
+  return Object.assign(source, { series: battery.pack?.series, samples: workloadOf(battery.cell) });
 }
 
-/** A family's estimator, with the workload as that cell answers it. */
-export async function family(name: string, capacity_Ah: number): Promise<Contender> {
-  return Object.assign(estimator({}, {}, name, capacity_Ah), { samples: await workload(name, capacity_Ah) });
+export async function battery(cell: string, options: BatteryOptions = {}, capacity_Ah?: number): Promise<Battery> {
+  return reduceBattery(await loadCell(cell, { capacity_Ah }), options);
 }
 
 /** A model with no filter, on Node. */

@@ -2,7 +2,8 @@
 import { spawn } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
-import { emulatorCommand } from '../targets/cortex-m/firmware.js';
+import { emulatorCommand, MOST_RAM_KB } from '../targets/cortex-m/emulator.js';
+import { buildImage } from '../targets/cortex-m/firmware.js';
 import { buildHost } from '../targets/duktape/host.js';
 import { runTool, scratchPath } from '../targets/toolchain.js';
 
@@ -17,7 +18,7 @@ function saved(script: string, extension = 'js'): string {
 const lastLine = (output: string): string => output.trim().split('\n').at(-1)!;
 
 async function onCortex(script: string): Promise<string> {
-  const [command, ...args] = await emulatorCommand(saved(script));
+  const [command, ...args] = await emulatorCommand(await buildImage(script), MOST_RAM_KB);
   const emulator = spawn(command, args, { stdio: ['pipe', 'pipe', 'ignore'], timeout: 300_000 });
   let last = '';
   try {

@@ -4,7 +4,7 @@ import { runOn, type Engine } from './engines.js';
 import { SAMPLES, workload } from './workload.js';
 
 export interface Cost {
-  /** Nanoseconds, or instructions on the Cortex-M4. */
+  /** Nanoseconds. */
   step: number;
   limits: number;
 }
@@ -12,70 +12,69 @@ export interface Cost {
 /** How long one timed repeat lasts. The best of several is taken. */
 const REPEAT_NS = 1e8;
 
-/** Source that defines `run(contender, passes, withLimits)`. A pack is given each cell's voltage too. */
-async function loop(series: number, samples?: number[]): Promise<string> {
-  const cells = series > 1 ? `for (var c = 0; c < ${series}; c++) cells[c] = rows[i + 2] + 0.001 * (c % 7);` : '';
+/**
+ * Source that defines `run(contender, passes, withLimits)`, and `load(i)`, which readies the cells' voltages for the
+ * row at `i`. The cells of a pack lie a few millivolts apart, and their readings have a millivolt of noise.
+ */
+async function loop({ series = 1, samples }: Contender): Promise<string> {
+  const cells = `for (var c = 0; c < ${series}; c++) CELLS[c] = ROWS[i + 2] + 0.001 * ((c % 7) - 3) + NOISE[(i + 5 * c) % 11];`;
   return `
-    var ROWS = new Float64Array(${4 * SAMPLES}), CELLS = new Float64Array(${series});
+    var ROWS = [], CELLS = [0.5], NOISE = [0, 6, -9, 3, 10, -5, -2, 8, -10, 1, -2].map(function (n) { return n / 1e4; });
     (function (text) {
       for (var n = 0, from = 0, to; (to = text.indexOf(',', from)) > 0; from = to + 1) ROWS[n++] = Number(text.slice(from, to));
     })('${(samples ?? (await workload())).join()},');
+    function load(i) { ${series > 1 ? cells : ''} }
     function run(contender, passes, withLimits) {
       for (var rows = ROWS, cells = CELLS; passes > 0; passes--) {
         for (var i = 0; i < ${4 * SAMPLES}; i += 4) {
-          ${cells}
-          contender.step(rows[i], rows[i + 1], rows[i + 2], rows[i + 3]${series > 1 ? ', cells' : ''});
+          load(i);
+          contender.step(rows[i], rows[i + 1], ${series} * rows[i + 2], rows[i + 3], cells);
           if (withLimits) contender.powerLimits(10);
         }
       }
     }`;
 }
 
-/** Runs `body` once the script's set-up code is gone, and returns the numbers that it prints. */
-async function runBody(engine: Engine, contender: Contender, body: string, series = 1): Promise<number[]> {
-  const script = `${await contender(engine)}\n${await loop(series, contender.samples)}\n(function () { ${body} })${engine === 'node' ? '()' : ''};`;
-  return (await runOn(engine, script)).split(',').map(Number);
+/** Runs `body` once the script's set-up code is gone, and returns the last line that it prints. */
+export async function runBody(engine: Engine, contender: Contender, body: string): Promise<string> {
+  const script = `${await contender(engine)}\n${await loop(contender)}\n(function () { ${body} })${engine === 'node' ? '()' : ''};`;
+  return runOn(engine, script);
 }
 
 /** The loop's own cost is measured on a contender that does nothing, and taken off. */
-export async function cost(engine: Engine, contender: Contender, withLimits = false, series = 1): Promise<Cost> {
-  const isCounted = engine === 'cortex-m4';
-  const [step, both] = await runBody(
-    engine,
-    contender,
-    `function time(contender, withLimits) {
+export async function cost(engine: Engine, contender: Contender, withLimits = false): Promise<Cost> {
+  const body = `function time(contender, withLimits) {
       var start = counter(), best = Infinity;
-      run(contender, ${isCounted ? 'withLimits ? 1 : 2' : 5}, withLimits);
-      var passes = ${isCounted ? 1 : `Math.ceil(${5 * REPEAT_NS} / (counter() - start))`};
-      for (var repeat = 0; repeat < ${isCounted ? 1 : 6}; repeat++) {
+      run(contender, 5, withLimits);
+      var passes = Math.ceil(${5 * REPEAT_NS} / (counter() - start));
+      for (var repeat = 0; repeat < 6; repeat++) {
         start = counter();
         run(contender, passes, withLimits);
         var taken = counter() - start;
         best = Math.min(best, taken / passes / ${SAMPLES});
-        ${isCounted ? '' : `passes = Math.ceil((passes * ${REPEAT_NS}) / taken);`}
+        passes = Math.ceil((passes * ${REPEAT_NS}) / taken);
       }
       return best;
     }
     var contender = create(), step = time(contender, false), both = ${withLimits ? 'time(contender, true)' : 'NaN'};
     var idle = ${engine === 'node' ? 0 : 'time({ step: function () {} }, false)'};
-    print([step - idle, both - idle].join());`,
-    series,
-  );
+    print([step - idle, both - idle].join());`;
+  const [step, both] = (await runBody(engine, contender, body)).split(',').map(Number);
   return { step, limits: both - step };
 }
 
 /** Allocations on Duktape in 100,000 calls each of `step` and `powerLimits`, or in `passes` of the workload. */
-export async function allocations(contender: Contender, passes = 100_000 / SAMPLES, series = 1): Promise<number> {
+export async function allocations(contender: Contender, passes = 100_000 / SAMPLES): Promise<number> {
   const body = `var contender = create();
     run(contender, 3, true);
     var before = allocations();
     run(contender, ${passes}, true);
     print(allocations() - before);`;
-  return (await runBody('duktape', contender, body, series))[0];
+  return Number(await runBody('duktape', contender, body));
 }
 
 /** Bytes of garbage on Node for each call of `step` and `powerLimits`, once they are optimised: later on a busy machine. */
-export async function garbage(contender: Contender, series = 1, passes = 500): Promise<number> {
+export async function garbage(contender: Contender, passes = 500): Promise<number> {
   const body = `var contender = create(), least = Infinity;
     for (var repeat = 0; repeat < 8 || (repeat < 40 && least >= ${passes * SAMPLES}); repeat++) {
       gc();
@@ -84,7 +83,7 @@ export async function garbage(contender: Contender, series = 1, passes = 500): P
       least = Math.min(least, process.memoryUsage().heapUsed - before);
     }
     print(least / ${passes * SAMPLES});`;
-  return (await runBody('node', contender, body, series))[0];
+  return Number(await runBody('node', contender, body));
 }
 
 /** Live heap on the Cortex-M4 above the bare engine, with one estimator, and what a second adds. */

@@ -1,7 +1,7 @@
 // The one workload that every engine and every estimator is timed on.
 import { loadCell } from '../src/cells/load.js';
 import { reduceCell } from '../src/cells/reduce/index.js';
-import { createModel, ZERO_CELSIUS_K } from '../src/runtime/index.js';
+import { createModel, ZERO_CELSIUS_K, type ReducedCell } from '../src/runtime/index.js';
 
 export const SAMPLES = 200;
 
@@ -9,8 +9,7 @@ export const SAMPLES = 200;
  * Rows of dt, current, voltage and temperature, in one flat array. The interval jitters and the temperature changes
  * at every sample, so nothing can be cached. The charge nets to zero, so the rows can be repeated for ever.
  */
-export async function workload(cellName = 'lg-m50', capacity_Ah?: number): Promise<number[]> {
-  const cell = reduceCell(await loadCell(cellName, { capacity_Ah }));
+export function workloadOf(cell: ReducedCell): number[] {
   const model = createModel(cell.model);
   const { port } = model;
   const wave = (i: number, cycles: number): number => Math.sin((2 * Math.PI * cycles * i) / SAMPLES);
@@ -32,3 +31,5 @@ export async function workload(cellName = 'lg-m50', capacity_Ah?: number): Promi
   }
   return rows.map((value) => Number(value.toFixed(5)));
 }
+
+export const workload = async (): Promise<number[]> => workloadOf(reduceCell(await loadCell('lg-m50')));

@@ -37,7 +37,9 @@ export async function runTool(command: string, args: string[]): Promise<string> 
 
 /** Compiles into the user's cache, unless the same inputs and flags have been compiled before. */
 export async function buildOnce(name: string, compiler: string, inputs: string[], flags: string[]): Promise<string> {
-  const digest = createHash('sha256').update(flags.join(' ').replaceAll(packagePath(), ''));
+  // An input counts by its contents, wherever it lies.
+  const command = inputs.reduce((text, input) => text.replaceAll(input, ''), flags.join(' '));
+  const digest = createHash('sha256').update(command.replaceAll(packagePath(), ''));
   for (const input of inputs) digest.update(readFileSync(input));
   const folder = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'shellgauge');
   const path = join(folder, `${digest.digest('hex').slice(0, 16)}-${name}`);

@@ -9,15 +9,24 @@
 #undef DUK_USE_HOBJECT_HASH_PART
 #undef DUK_USE_LITCACHE_SIZE
 
-/* A string table that grew would need one large block from a heap that is in pieces by then. */
-#undef DUK_USE_STRTAB_MINSIZE
-#define DUK_USE_STRTAB_MINSIZE 512
-#undef DUK_USE_STRTAB_MAXSIZE
-#define DUK_USE_STRTAB_MAXSIZE 512
+/* Garbage is collected only when the heap is full. A step makes none, and would only pay for counting references. */
+#undef DUK_USE_REFERENCE_COUNTING
+#undef DUK_USE_DOUBLE_LINKED_HEAP
+#undef DUK_USE_VOLUNTARY_GC
+#undef DUK_USE_MARK_AND_SWEEP_RECLIMIT
+#define DUK_USE_MARK_AND_SWEEP_RECLIMIT 32
 
-/* In 384 KB, no count or length needs more than 16 bits. */
-#undef DUK_USE_REFCOUNT32
-#define DUK_USE_REFCOUNT16
+/* The fast path has only plain calls. */
+#undef DUK_USE_TAILCALL
+
+/* Most strings are in flash. A table that grew would need one large block from a heap that is in pieces by then. */
+#undef DUK_USE_STRTAB_MINSIZE
+#define DUK_USE_STRTAB_MINSIZE 128
+#undef DUK_USE_STRTAB_MAXSIZE
+#define DUK_USE_STRTAB_MAXSIZE 128
+#undef DUK_USE_HSTRING_LAZY_CLEN
+
+/* No length needs more than 16 bits. */
 #define DUK_USE_STRHASH16
 #define DUK_USE_STRLEN16
 #define DUK_USE_OBJSIZES16
@@ -39,17 +48,3 @@
 #undef DUK_USE_DATE_TZO_GMTIME_R
 #define DUK_USE_DATE_GET_NOW(context) 0.0
 #define DUK_USE_DATE_GET_LOCAL_TZOFFSET(time) 0
-
-/* Each read of a property moves one value on the engine's stack, which the small C library does byte by byte. */
-static inline void move_memory(void *to, const void *from, size_t size) {
-  typedef uint32_t __attribute__((may_alias)) word;
-  if (size == 2 * sizeof(word) && ((uintptr_t)to | (uintptr_t)from) % sizeof(word) == 0) {
-    word low = ((const word *)from)[0], high = ((const word *)from)[1];
-    ((word *)to)[0] = low;
-    ((word *)to)[1] = high;
-  } else if (size > 0) {
-    memmove(to, from, size);
-  }
-}
-#undef DUK_MEMMOVE
-#define DUK_MEMMOVE move_memory

@@ -1,124 +1,81 @@
-// Builds the bare-metal firmware, and says how QEMU runs it with a script.
-import { spawn } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+// Builds the bare-metal firmware, and a script's image for its flash.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
-import type { Battery } from '../../src/cells/reduce/index.js';
-import { InputError } from '../../src/files/errors.js';
 import { packagePath } from '../../src/files/package.js';
-import type { ModelSpec } from '../../src/runtime/index.js';
-import { decodeFrame, encodeFrame } from '../agent/codec.js';
 import { DUKTAPE_SOURCES } from '../duktape/host.js';
-import { buildOnce, requireFile, requireTool, runTool } from '../toolchain.js';
+import { buildOnce, requireFile, requireTool, runTool, scratchPath } from '../toolchain.js';
+import { patchDuktape } from './patches.js';
 
+export const PACKAGES = 'gcc-arm-none-eabi libnewlib-arm-none-eabi duktape-dev qemu-system-arm gcc';
+/** In KB of 1,024 bytes. */
+export const USUAL_RAM_KB = 128;
 const COMPILER = 'arm-none-eabi-gcc';
-const EMULATOR = 'qemu-system-arm';
-const PACKAGES = 'gcc-arm-none-eabi libnewlib-arm-none-eabi duktape-dev qemu-system-arm gcc';
-const SCRIPT_ADDRESS = '0x40000';
-/** A snapshot crosses the link as one line. The limit keeps noise from filling the heap. */
+const PROCESSOR = ['-mcpu=cortex-m4', '-mthumb', '-mfloat-abi=hard', '-mfpu=fpv4-sp-d16', '--specs=nano.specs'];
+/** The limit keeps noise from filling the heap. */
 const LONGEST_LINE_B = 16 * 1024;
-const TRIAL_MS = 60_000;
 const ENGINE = join(DUKTAPE_SOURCES, 'duktape.c');
-
-const LARGE_MODELS: Partial<Record<ModelSpec['kind'], string>> = {
-  parallel: 'A group on a ladder, or a fitted cell with several zones,',
-  zoned: 'A cell with several zones or materials',
-};
 
 const own = (file: string): string => packagePath('targets', file);
 const CONFIGURATION = ['-I', DUKTAPE_SOURCES, '-I', own('duktape'), '-include', own('cortex-m/config.h')];
+const MEMORY_MAP = own('cortex-m/memory.ld');
 
-/** The bytecode's format depends on the configuration, so its compiler is built with the firmware's. */
-function buildCompiler(): Promise<string> {
-  requireTool('cc', PACKAGES);
-  requireFile(ENGINE, PACKAGES);
-  const sources = [own('duktape/host.c'), own('duktape/engine.c'), ENGINE];
-  return buildOnce('compiler', 'cc', [...sources, own('cortex-m/config.h')], [...CONFIGURATION, ...sources, '-lm']);
+/** Where the script is flashed, and the room for it. */
+export function scriptRegion(): { address: string; size_B: number } {
+  const [, address, size_KB] = /SCRIPT.*ORIGIN = (\w+), LENGTH = (\d+)K/.exec(readFileSync(MEMORY_MAP, 'utf8'))!;
+  return { address, size_B: 1024 * Number(size_KB) };
 }
 
-/** Returns the path of the ELF image. The first build takes about half a minute. */
-export async function buildFirmware(): Promise<string> {
+/** All of the firmware as one object file. The first build takes about half a minute. */
+function compileFirmware(): Promise<string> {
   requireTool(COMPILER, PACKAGES);
   requireFile(ENGINE, PACKAGES);
-  const sources = ['cortex-m/startup.c', 'cortex-m/mps2-an386.c', 'duktape/engine.c'].map(own);
-  const headers = ['cortex-m/config.h', 'cortex-m/board.h', 'cortex-m/memory.ld', 'duktape/engine.h'].map(own);
+  const units = ['startup.c', 'mps2-an386.c', 'arithmetic.c', 'board-duktape.c'].map((file) => `cortex-m/${file}`);
+  const parts = readdirSync(own('cortex-m')).filter((file) => /\.[ch]$/.test(file));
+  const inputs = [...parts.map((file) => `cortex-m/${file}`), 'duktape/engine.c', 'duktape/engine.h'].map(own);
+  const patched = scratchPath('duktape.c');
+  writeFileSync(patched, patchDuktape(readFileSync(ENGINE, 'utf8'), ENGINE));
   return buildOnce(
-    'firmware.elf',
+    'firmware.o',
     COMPILER,
-    [...sources, ...headers, ENGINE],
+    [...inputs, patched],
     [
-      ...['-mcpu=cortex-m4', '-mthumb', '-mfloat-abi=hard', '-mfpu=fpv4-sp-d16'],
+      ...PROCESSOR,
       // Fused multiply-adds would round differently from every other engine.
-      ...['-O2', '-ffp-contract=off', '-ffunction-sections', '-fdata-sections', `-DLONGEST_LINE=${LONGEST_LINE_B}`],
-      ...CONFIGURATION,
-      ...[...sources, ENGINE],
-      ...['-nostartfiles', '--specs=nano.specs', '--specs=nosys.specs', '-T', own('cortex-m/memory.ld')],
-      ...['-Wl,--gc-sections', '-lm'],
+      ...['-O2', '-ffp-contract=off', '-fno-math-errno', '-ffunction-sections', '-fdata-sections'],
+      // Each of the fast path's operations keeps its own jump to the next.
+      ...['-fno-crossjumping', '-fno-gcse', '-fno-tree-tail-merge'],
+      ...[`-DLONGEST_LINE=${LONGEST_LINE_B}`, `-DPATCHED_DUKTAPE="${patched}"`, ...CONFIGURATION],
+      ...[...units, 'duktape/engine.c'].map(own),
+      ...['-r', '-nostdlib'],
     ],
   );
 }
 
-/** The script as the firmware finds it in flash: its bytecode's length, then the bytecode. */
-async function compileImage(scriptPath: string): Promise<Buffer> {
-  await runTool(await buildCompiler(), ['--compile', scriptPath, `${scriptPath}.bc`]);
-  const bytecode = readFileSync(`${scriptPath}.bc`);
-  const length = Buffer.alloc(4);
-  length.writeUInt32LE(bytecode.length);
-  return Buffer.concat([length, bytecode]);
-}
-
-export const requireEmulator = (): void => requireTool(EMULATOR, PACKAGES);
-
-/** The command that runs a script on the emulated board, with its UART on standard input and output. */
-export async function emulatorCommand(scriptPath: string): Promise<string[]> {
-  requireEmulator();
-  const firmware = await buildFirmware();
-  const image = `${scriptPath}.bin`;
-  writeFileSync(image, await compileImage(scriptPath));
-  return [
-    ...[EMULATOR, '-machine', 'mps2-an386', '-display', 'none', '-monitor', 'none', '-nic', 'none'],
-    ...['-no-reboot', '-icount', 'shift=0', '-serial', 'stdio', '-kernel', firmware],
-    ...['-device', `loader,file=${image.replaceAll(',', ',,')},addr=${SCRIPT_ADDRESS},force-raw=on`],
-  ];
-}
-
-/** Boots an agent's script and has it make an estimator. Returns the firmware's last words if that fails. */
-async function trialFault(scriptPath: string): Promise<string | undefined> {
-  const [command, ...args] = await emulatorCommand(scriptPath);
-  const emulator = spawn(command, args, { stdio: ['pipe', 'pipe', 'ignore'], timeout: TRIAL_MS });
-  emulator.stdin.on('error', () => {});
-  let last = '';
-  try {
-    for await (const line of createInterface(emulator.stdout)) {
-      if (decodeFrame(line)?.type === 'OK') return undefined;
-      // The first line is the banner: the UART is listening.
-      if (!last) emulator.stdin.write(`${encodeFrame(1, 'INIT', [])}\n`);
-      last = line || last;
-    }
-    return last || 'no answer';
-  } finally {
-    emulator.kill('SIGKILL');
-  }
-}
-
-function coreKind(model: ModelSpec): ModelSpec['kind'] {
-  return 'inner' in model ? coreKind(model.inner) : model.kind;
-}
-
-/** What makes a battery too large for the RAM, with the remedies that apply to it. */
-export function memoryAdvice({ cell, pack }: Battery): string {
-  const cause = LARGE_MODELS[coreKind(cell.model)] ?? (pack && 'A pack of this many cells');
-  return (
-    `${cause ?? 'This model'} needs more RAM than the firmware has, which is 384 KB as supplied. ` +
-    `For a larger board, raise RAM in ${own('cortex-m/memory.ld')}. ` +
-    'In 384 KB, a family or a cell such as lg-m50 fits with the default model.'
+/** Returns the path of the ELF image. */
+export async function buildFirmware(ram_KB = USUAL_RAM_KB): Promise<string> {
+  const code = await compileFirmware();
+  const linking = `-Wl,--gc-sections,--defsym=ram_size=${1024 * ram_KB},--wrap=__aeabi_ddiv,--wrap=sqrt,--wrap=exp`;
+  return buildOnce(
+    `firmware-${ram_KB}k.elf`,
+    COMPILER,
+    [code, MEMORY_MAP],
+    [...PROCESSOR, code, '-nostartfiles', '--specs=nosys.specs', linking, '-T', MEMORY_MAP, '-lm'],
   );
 }
 
-/** An agent's script for flashing. Only running it shows whether it fits in RAM, so it is tried on the emulator. */
-export async function scriptImage(scriptPath: string, battery: Battery): Promise<Buffer> {
-  const fault = await trialFault(scriptPath);
-  if (fault === undefined) return compileImage(scriptPath);
-  const advice = /memory|alloc/.test(fault) ? memoryAdvice(battery) : 'Check any change made in targets/cortex-m.';
-  throw new InputError(`The script does not start on the emulated Cortex-M4 (${fault}). ${advice}`);
+/** The bytecode depends on the configuration, so its compiler is built with the firmware's. */
+function buildImageWriter(): Promise<string> {
+  requireTool('cc', PACKAGES);
+  requireFile(ENGINE, PACKAGES);
+  const sources = ['cortex-m/write-image.c', 'duktape/engine.c'].map(own);
+  const headers = ['cortex-m/config.h', 'cortex-m/image.h'].map(own);
+  return buildOnce('write-image', 'cc', [...sources, ...headers, ENGINE], [...CONFIGURATION, ...sources, '-lm']);
+}
+
+/** Returns the path of the script as the firmware finds it in flash. */
+export async function buildImage(script: string): Promise<string> {
+  const [source, image] = [scratchPath('script.js'), scratchPath('script.bin')];
+  writeFileSync(source, script);
+  await runTool(await buildImageWriter(), [source, scriptRegion().address, image]);
+  return image;
 }

@@ -1,11 +1,11 @@
-/* The link fails if the firmware outgrows 256 KB of flash or 384 KB of RAM. The script is flashed after it. */
+/* The link fails if the firmware outgrows 256 KB of flash. The script is flashed after it. ram_size is --ram. */
 MEMORY {
   FLASH (rx)  : ORIGIN = 0x00000000, LENGTH = 256K
   SCRIPT (r)  : ORIGIN = 0x00040000, LENGTH = 256K
-  RAM (rwx)   : ORIGIN = 0x20000000, LENGTH = 384K
+  RAM (rwx)   : ORIGIN = 0x20000000, LENGTH = ram_size
 }
 
-STACK_SIZE = 10K;
+STACK_SIZE = 8K;
 
 SECTIONS {
   .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) } > FLASH

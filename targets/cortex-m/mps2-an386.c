@@ -14,17 +14,25 @@ typedef struct {
 
 #define UART ((Uart *)0x40004000)
 #define TIMER ((Timer *)0x40000000)
+#define MPU_CONTROL (*(volatile uint32_t *)0xE000ED94)
+#define MPU_BASE (*(volatile uint32_t *)0xE000ED9C)
+#define MPU_ATTRIBUTES (*(volatile uint32_t *)0xE000EDA0)
 #define NVIC_ENABLE (*(volatile uint32_t *)0xE000E100)
 #define NVIC_CLEAR_PENDING (*(volatile uint32_t *)0xE000E280)
 
 enum { SEND_FULL = 1, RECEIVED = 2 };
 enum { SEND_ON = 1, RECEIVE_ON = 2, RECEIVE_INTERRUPT_ON = 8 };
 enum { RECEIVE_IRQ = 1 << 0 };
+enum { FIRST_REGION = 1 << 4, READ_ONLY = 6 << 24, CACHEABLE = 1 << 17, SIZE_4_MB = 21 << 1, ON = 1, REST_AS_USUAL = 4 };
 
 /* Under QEMU's "-icount shift=0", the 25 MHz timer ticks once in this many instructions. */
 #define INSTRUCTIONS_PER_TICK 40
 
 void board_start(void) {
+  /* This board has RAM where others have flash. A write to it must fault here, as it would fail there. */
+  MPU_BASE = FIRST_REGION;
+  MPU_ATTRIBUTES = READ_ONLY | CACHEABLE | SIZE_4_MB | ON;
+  MPU_CONTROL = REST_AS_USUAL | ON;
   /* The receive interrupt stays masked. It only wakes the processor. */
   __asm__ volatile("cpsid i");
   UART->baud_divider = 25000000 / 115200;

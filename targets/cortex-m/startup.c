@@ -2,17 +2,15 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "board-duktape.h"
 #include "board.h"
 #include "engine.h"
 
 #define CPACR (*(volatile uint32_t *)0xE000ED88)
 #define AIRCR (*(volatile uint32_t *)0xE000ED0C)
 #define RESET_REQUEST 0x05FA0004
-#define LONGEST_SCRIPT (256 * 1024)
 
 extern char stack_top[], data_start[], data_end[], data_image[], bss_start[], bss_end[], heap_end[];
-/* A 32-bit length, then that much Duktape bytecode. Loading bytecode needs far less heap than compiling. */
-extern const uint32_t script_image[];
 
 /* A board restarts. The emulator is told to exit instead, so the bench need not wait for a time-out. */
 void platform_fatal(const char *message) {
@@ -56,16 +54,21 @@ static void drop_unused_built_ins(duk_context *context) {
   }
 }
 
+static void check_image(void) {
+  if (script_image.length == 0 || script_image.length == UINT32_MAX) platform_fatal("no script is flashed");
+  if (script_image.format != IMAGE_FORMAT) platform_fatal("no script for this firmware is flashed: bundle it again");
+  if (script_image.origin != (uint32_t)&script_image)
+    platform_fatal("no script for this address is flashed: set SCRIPT in memory.ld, and bundle it again");
+}
+
 static void __attribute__((noinline)) run_script(void) {
   static const char BANNER[] = "Shellgauge firmware\n";
   board_start();
   platform_write(BANNER, sizeof BANNER - 1);
-  if (script_image[0] == 0 || script_image[0] > LONGEST_SCRIPT) platform_fatal("no script is flashed");
+  check_image();
   duk_context *context = engine_create(0);
   drop_unused_built_ins(context);
-  duk_push_external_buffer(context);
-  duk_config_buffer(context, -1, (void *)(script_image + 1), script_image[0]);
-  duk_load_function(context);
+  push_image_program(context);
   platform_fatal(engine_run(context) ? "script failed" : "script ended");
 }
 

@@ -67,8 +67,8 @@ export interface Wrapper {
   names: string[];
 }
 
-/** A script that defines one global, `shellgauge`. */
-export async function bundleEs5(battery: RatedBattery, wrapper?: Wrapper): Promise<string> {
+/** A script that defines one global, `shellgauge`. A profile needs its names kept. */
+export async function bundleEs5(battery: RatedBattery, wrapper?: Wrapper, { keepsNames = false } = {}): Promise<string> {
   const entry = `
     import * as runtime from ${JSON.stringify(RUNTIME)};
     ${wrapper ? `import { wrap } from ${JSON.stringify(packagePath('dist/targets/es5', wrapper.module))};` : ''}
@@ -87,7 +87,7 @@ export async function bundleEs5(battery: RatedBattery, wrapper?: Wrapper): Promi
     // Inlining a function used once would wrap it in a closure, which an interpreter allocates at every call.
     // Duktape needs an extra instruction for each assignment that is folded into a larger expression.
     compress: { pure_getters: true, reduce_funcs: false, inline: 1, sequences: false, collapse_vars: false },
-    mangle: { properties: { reserved, builtins: true } },
+    mangle: !keepsNames && { properties: { reserved, builtins: true } },
     nameCache: shortNames(output[0].code, reserved),
     format: { preamble: `/* Shellgauge ${VERSION}, MIT licence */` },
   });

@@ -38,7 +38,7 @@ export const ENGINE_NAMES = [
     'length',
     'push',
     'concat',
-    'filter',
+    'map',
     'sort',
     'slice',
     'splice',

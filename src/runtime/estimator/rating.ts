@@ -39,11 +39,17 @@ export class Rating {
 
   derate(): void {
     const { x, y } = this.derating;
+    const { from_C, to_C } = this;
     let cold = y[0];
-    let hot = y[0];
-    for (let k = 1; k < x.length; k++) {
-      cold += (y[k] - y[k - 1]) * clamp((this.from_C - x[k - 1]) / (x[k] - x[k - 1]), 0, 1);
-      hot += (y[k] - y[k - 1]) * clamp((this.to_C - x[k - 1]) / (x[k] - x[k - 1]), 0, 1);
+    let hot = cold;
+    for (let k = 1, end = x.length; k < end; k++) {
+      const start_C = x[k - 1];
+      if (to_C <= start_C && from_C <= start_C) break;
+      const end_C = x[k];
+      const isPassed = from_C >= end_C && to_C >= end_C;
+      const rise = y[k] - y[k - 1];
+      cold += isPassed ? rise : rise * clamp((from_C - start_C) / (end_C - start_C), 0, 1);
+      hot += isPassed ? rise : rise * clamp((to_C - start_C) / (end_C - start_C), 0, 1);
     }
     const share = min(cold, hot);
     this.share = share > 1 - 1e-9 ? 1 : share < 1e-9 ? 0 : share;

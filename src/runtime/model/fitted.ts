@@ -3,7 +3,7 @@ import { overpotential_V } from './kinetics.js';
 import { abs, clamp, isBetween } from './math.js';
 import { Port, type Model } from './model.js';
 import { WALL_V } from './particle.js';
-import { lookUp, valueAt, type Table } from './table.js';
+import { between, lookUp, valueAt, type Table } from './table.js';
 
 /** Values on a grid of SoC and temperature: a row of SoC knots for each temperature knot. */
 export type Surface = number[];
@@ -41,10 +41,10 @@ export interface FittedSpec {
 
 const ONE_MODE: Modes = { weights: [1], rates: [1] };
 
-/** Bilinear, given the position in the colder row and the share of the warmer. @inline */
-function surfaceAt(surface: Surface, position: number, row: number, warmer: number): number {
-  const colder = valueAt(surface, position);
-  return colder + warmer * (valueAt(surface, position + row) - colder);
+/** Bilinear, given the knot in the colder row, and the shares of the next knot and of the warmer row. @inline */
+function surfaceAt(surface: Surface, knot: number, share: number, row: number, warmer: number): number {
+  const colder = between(surface, knot, share);
+  return colder + warmer * (between(surface, knot + row, share) - colder);
 }
 
 /** The ohmic drop, and that of charge transfer at two electrodes, which the terminals cannot tell apart. @inline */
@@ -52,8 +52,10 @@ function promptDrop_V(model: FittedModel, position: number): number {
   const port = model.port;
   const spec = model.spec;
   const warmer = model.warmer;
-  const exchange_A = surfaceAt(spec.exchange_A, position, spec.socKnots, warmer);
-  const ohmic_ohm = surfaceAt(spec.ohmic_ohm, position, spec.socKnots, warmer);
+  const knot = position | 0;
+  const share = position - knot;
+  const exchange_A = surfaceAt(spec.exchange_A, knot, share, spec.socKnots, warmer);
+  const ohmic_ohm = surfaceAt(spec.ohmic_ohm, knot, share, spec.socKnots, warmer);
   return port.current_A * ohmic_ohm + 2 * overpotential_V(port.current_A / (2 * exchange_A), port.temperature_K);
 }
 
@@ -73,6 +75,10 @@ export class FittedModel implements Model {
   private shift_V = 0;
   private quick_ohm = 0;
   private slow_ohm = 0;
+  private diffusionTime_s = 0.5;
+  /** Where the tables were last read. */
+  private read_K = 0.5;
+  private readSoc = 0.5;
 
   constructor(readonly spec: FittedSpec) {
     this.diffusion = new ModeBank(spec.modes);
@@ -121,30 +127,40 @@ export class FittedModel implements Model {
   private prepare(): void {
     const { port, spec, diffusion, quick, slow } = this;
     const { dt_s, current_A, temperature_K, soc } = port;
-    const { socKnots: row, covered } = spec;
-    const level = lookUp(spec.temperatureIndex, temperature_K);
-    const warmer = (this.warmer = level - (level | 0));
-    const position = (this.rowStart = row * (level | 0)) + lookUp(spec.socIndex, soc - port.shift);
-    this.startPosition = position;
-    this.shift_V = valueAt(spec.ocvShift_V, level);
-
-    const diffusionTime_s = surfaceAt(spec.diffusionTime_s, position, row, warmer);
-    diffusion.elapsed = dt_s / diffusionTime_s;
-    diffusion.target = current_A * (port.lag_per_A = diffusionTime_s / (15 * spec.capacity_As));
+    const { covered } = spec;
+    if (temperature_K !== this.read_K || soc - port.shift !== this.readSoc) this.readTables();
+    diffusion.elapsed = dt_s / this.diffusionTime_s;
+    diffusion.target = current_A * port.lag_per_A;
     quick.elapsed = dt_s / spec.quickTime_s;
-    quick.target = current_A * (this.quick_ohm = surfaceAt(spec.quick_ohm, position, row, warmer));
+    quick.target = current_A * this.quick_ohm;
     slow.elapsed = dt_s / spec.slowTime_s;
-    slow.target = current_A * (this.slow_ohm = surfaceAt(spec.slow_ohm, position, row, warmer));
-
-    port.resistance_ohm = lookUp(spec.resistance_ohm, temperature_K);
-    port.lagTime_s = SLOWEST_MODE * diffusionTime_s;
+    slow.target = current_A * this.slow_ohm;
     // Cold tests mostly discharge, so the shift may be polarisation that never relaxed, and not hold after a charge.
     port.restError_V = lookUp(spec.restError_V, soc) + (diffusion.free < 0 ? abs(this.shift_V) : 0);
-    port.slowError_ohm = surfaceAt(spec.slowError_ohm, position, row, warmer);
-    port.fastError_ohm = surfaceAt(spec.fastError_ohm, position, row, warmer);
     port.isOutside =
       !isBetween(temperature_K, covered[0], covered[1]) ||
       !isBetween(current_A, covered[2], covered[3]) ||
       !isBetween(soc, covered[4], covered[5]);
+  }
+
+  private readTables(): void {
+    const { port, spec } = this;
+    const row = spec.socKnots;
+    const temperature_K = (this.read_K = port.temperature_K);
+    const soc = (this.readSoc = port.soc - port.shift);
+    const level = lookUp(spec.temperatureIndex, temperature_K);
+    const warmer = (this.warmer = level - (level | 0));
+    const position = (this.startPosition = (this.rowStart = row * (level | 0)) + lookUp(spec.socIndex, soc));
+    const knot = position | 0;
+    const share = position - knot;
+    const diffusionTime_s = (this.diffusionTime_s = surfaceAt(spec.diffusionTime_s, knot, share, row, warmer));
+    this.shift_V = valueAt(spec.ocvShift_V, level);
+    this.quick_ohm = surfaceAt(spec.quick_ohm, knot, share, row, warmer);
+    this.slow_ohm = surfaceAt(spec.slow_ohm, knot, share, row, warmer);
+    port.lag_per_A = diffusionTime_s / (15 * spec.capacity_As);
+    port.lagTime_s = SLOWEST_MODE * diffusionTime_s;
+    port.resistance_ohm = lookUp(spec.resistance_ohm, temperature_K);
+    port.slowError_ohm = surfaceAt(spec.slowError_ohm, knot, share, row, warmer);
+    port.fastError_ohm = surfaceAt(spec.fastError_ohm, knot, share, row, warmer);
   }
 }

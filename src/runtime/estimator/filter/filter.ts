@@ -8,7 +8,7 @@ import type { Settings } from '../settings.js';
 import { FEATURE_V, NOISE_MEMORY_S, OVERRUN } from '../tuning.js';
 import { Conditions, History, NOWHERE, Signal, Since } from './conditions.js';
 import { Knots, STATE_COUNT } from './knots.js';
-import { CAPACITY, CHARGE, Effect, ERROR, GROWTH, LOCAL_GROWTH, OFFSET, Process, STATES, UNSEEN } from './states.js';
+import { CAPACITY, CHARGE, Effect, ERROR, GROWTH, LOCAL_GROWTH, OFFSET, Process, STATES, SURFACE_TERMS, UNSEEN, VOLTAGE_TERMS } from './states.js';
 
 /** One sample, in finite numbers. */
 export interface Sample {
@@ -111,7 +111,7 @@ export class Filter implements Curve {
     // Counting stops just beyond the ends, but never pulls back what the voltage put there.
     x[CHARGE] = clamp(charge, min(-x[CAPACITY] - 2 * OVERRUN, x[CHARGE]), max(1 + OVERRUN, x[CHARGE]));
     now.since[Since.drawnVariance] += sample.drawnVariance;
-    this.place();
+    this.locate();
     port.dt_s = sample.dt_s;
     // A restless load that is seldom sampled was nearer its mean, for most of the interval, than its last reading.
     port.current_A = current_A + sample.blur * (now.history[History.slow_A] - current_A);
@@ -137,21 +137,32 @@ export class Filter implements Curve {
 
   /** Adds up the states' effects, and puts the model at the place on its curve that they give. */
   place(): void {
-    const { knots, port } = this;
     const { signals } = this.now;
     const x = this.kalman.mean;
-    let surface = 0;
+    const terms = VOLTAGE_TERMS;
     let added_V = 0;
-    for (let i = 0; i < STATES.length; i++) {
-      const { effect, signal } = STATES[i];
-      if (effect === Effect.surface) surface += x[i] * signals[signal];
-      else if (effect === Effect.voltage) added_V += x[i] * signals[signal];
-    }
-    knots.charge = surface;
-    knots.locate();
-    port.soc = clamp(knots.place, -1, 2);
-    port.shift = port.soc - this.soc;
+    for (let k = 0, end = terms.length; k < end;) added_V = added_V + x[terms[k++]] * signals[terms[k++]];
     this.added_V = added_V;
+    this.locate();
+  }
+
+  /** Puts the model back at the place last found. */
+  seat(): void {
+    const { port } = this;
+    port.soc = clamp(this.knots.place, -1, 2);
+    port.shift = port.soc - this.soc;
+  }
+
+  private locate(): void {
+    const { knots } = this;
+    const { signals } = this.now;
+    const x = this.kalman.mean;
+    const terms = SURFACE_TERMS;
+    let charge = 0;
+    for (let k = 0, end = terms.length; k < end;) charge = charge + x[terms[k++]] * signals[terms[k++]];
+    knots.charge = charge;
+    knots.locate();
+    this.seat();
   }
 
   /** Brings the covariance up to date with what has been counted. */
@@ -186,7 +197,8 @@ export class Filter implements Curve {
   }
 
   discard(): void {
-    for (let i = 0; i < this.window.length; i++) this.window[i] = 0;
+    const { window } = this;
+    for (let i = 0; i < Window.signals + Signal.count; i++) window[i] = 0;
   }
 
   /** Linearises the window's measurement. The model must be as `expect` left it. */
@@ -221,9 +233,9 @@ export class Filter implements Curve {
 
   read(): void {
     const { port } = this;
-    port.socSpan = this.shift === 0 ? 1e-9 : this.shift;
+    const span = (port.socSpan = this.shift || 1e-9);
     this.model.differentiate();
-    this.value = port.socSpan * port.slope_V;
+    this.value = span * port.slope_V;
   }
 
   /**

@@ -11,6 +11,7 @@ import { CAPACITY, STATES } from './states.js';
 
 const WARP = STATES.length;
 export const STATE_COUNT = WARP + KNOTS.length;
+const LAST_SEGMENT = KNOTS.length - 2;
 
 export class Knots {
   /** Each of these two is worked out from the other. */
@@ -62,14 +63,16 @@ export class Knots {
     const x = this.kalman.mean;
     const capacity = 1 + x[CAPACITY];
     const drawn = 1 - this.charge;
+    const knots = KNOTS;
     let k = 0;
-    while (k < KNOTS.length - 2 && (1 - KNOTS[k + 1]) * capacity + x[WARP + k + 1] > drawn) k++;
-    const width = KNOTS[k + 1] - KNOTS[k];
-    const rise = x[WARP + k + 1] - x[WARP + k];
+    while (k < LAST_SEGMENT && (1 - knots[k + 1]) * capacity + x[WARP + 1 + k] > drawn) k++;
+    const warp = x[WARP + k];
+    const width = knots[k + 1] - knots[k];
+    const rise = x[WARP + 1 + k] - warp;
     const ownWidth = width * capacity - rise;
-    const share = (this.share = clamp(((1 - KNOTS[k]) * capacity + x[WARP + k] - drawn) / ownWidth, 0, 1));
+    const share = (this.share = clamp(((1 - knots[k]) * capacity + warp - drawn) / ownWidth, 0, 1));
     this.lower = k;
-    this.place = 1 - (drawn - x[WARP + k] - share * rise) / capacity;
+    this.place = 1 - (drawn - warp - share * rise) / capacity;
     this.stretch = 1 / clamp(ownWidth / width, capacity / MOST_STRETCH, capacity * MOST_STRETCH);
   }
 
@@ -78,7 +81,7 @@ export class Knots {
     const { place } = this;
     const x = this.kalman.mean;
     let k = 0;
-    while (k < KNOTS.length - 2 && KNOTS[k + 1] < place) k++;
+    while (k < LAST_SEGMENT && KNOTS[k + 1] < place) k++;
     const share = clamp((place - KNOTS[k]) / (KNOTS[k + 1] - KNOTS[k]), 0, 1);
     this.charge = 1 - (1 - place) * (1 + x[CAPACITY]) - x[WARP + k] - share * (x[WARP + k + 1] - x[WARP + k]);
   }

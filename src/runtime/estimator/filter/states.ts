@@ -36,8 +36,14 @@ export interface StateEntry {
 
 export const STATES: StateEntry[] = [];
 
+/** The states that act on the surface, and on the voltage. Each index is followed by its signal. */
+export const SURFACE_TERMS: number[] = [];
+export const VOLTAGE_TERMS: number[] = [];
+
 /** Returns the state's index. */
 function declare(effect: Effect, signal: Signal, describe: StateEntry['describe']): number {
+  if (effect === Effect.surface) SURFACE_TERMS.push(STATES.length, signal);
+  if (effect === Effect.voltage) VOLTAGE_TERMS.push(STATES.length, signal);
   return STATES.push({ effect, signal, describe }) - 1;
 }
 

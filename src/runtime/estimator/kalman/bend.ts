@@ -64,14 +64,15 @@ export class BentMeasurement {
    * from earlier lines, and would hold each new one to the last.
    */
   fit(): void {
-    const { kalman, inner, outer, row, cross } = this;
-    kalman.project(inner, cross);
+    const { kalman, inner, outer, row } = this;
+    kalman.spread(inner);
     this.priorVariance = max(kalman.variance, 1e-12);
-    kalman.project(outer, cross);
+    kalman.spread(outer);
     this.tolerance = Math.sqrt(max(kalman.variance, 0) + this.noise);
     this.integrate();
-    for (let i = 0; i < kalman.size; i++) row[i] = this.slope * inner[i] + outer[i];
-    kalman.project(row, cross);
+    const { slope } = this;
+    for (let i = 0, size = kalman.size; i < size; i++) row[i] = slope * inner[i] + outer[i];
+    kalman.spread(row);
     this.variance = max(kalman.variance, 0) + this.noise + this.misfit;
     // Where no s comes near, the line is fitted to the prior and its misfit would excuse anything.
     this.surprise = max(square(this.innovation - this.intercept) / this.variance, square(this.nearest));
@@ -115,6 +116,7 @@ export class BentMeasurement {
     const shortest = longest / (1 << MOST_HALVINGS);
     curve.read();
     let fromValue = curve.value;
+    let fromMiss = (innovation - fromValue) / tolerance;
     let nearest = 1e9;
     // The weighted sums of 1, s, s^2, f, s f and f^2.
     let total = 1e-300;
@@ -126,8 +128,8 @@ export class BentMeasurement {
     for (let stride = longest, reads = 0; from < end; reads++) {
       const to = (curve.shift = min(from + stride, end));
       curve.read();
-      const fromMiss = (innovation - fromValue) / tolerance;
-      const toMiss = (innovation - curve.value) / tolerance;
+      const toValue = curve.value;
+      const toMiss = (innovation - toValue) / tolerance;
       const miss = fromMiss * toMiss < 0 ? 0 : min(abs(fromMiss), abs(toMiss));
       nearest = min(nearest, miss);
       const change = miss < REACH && reads < MOST_READS ? abs(toMiss - fromMiss) : 0;
@@ -136,20 +138,25 @@ export class BentMeasurement {
         continue;
       }
       const width = to - from;
-      const rise = curve.value - fromValue;
-      const middle = from + width / 2;
-      const value = fromValue + rise / 2;
+      const rise = toValue - fromValue;
+      const middle = from + 0.5 * width;
+      const value = fromValue + 0.5 * rise;
       // (1 + miss^2 / 32)^-16 is near enough a Gaussian, and never underflows.
       const likelihood = 1 / square(square(square(square(1 + square(fromMiss + toMiss) / 128))));
       const weight = width * likelihood * Math.exp((-0.5 * middle * middle) / priorVariance);
+      // Over a stride, each moment is its value at the middle and a twelfth of the product of the changes.
+      const byShift = weight * middle;
+      const byValue = weight * value;
+      const twelfth = weight / 12;
       total += weight;
-      s += weight * middle;
-      ss += weight * (middle * middle + (width * width) / 12);
-      f += weight * value;
-      sf += weight * (middle * value + (width * rise) / 12);
-      ff += weight * (value * value + (rise * rise) / 12);
+      s += byShift;
+      ss += byShift * middle + twelfth * width * width;
+      f += byValue;
+      sf += byShift * value + twelfth * width * rise;
+      ff += byValue * value + twelfth * rise * rise;
       from = to;
-      fromValue = curve.value;
+      fromValue = toValue;
+      fromMiss = toMiss;
       if (change < 0.75) stride = min(2 * stride, longest);
     }
     const shift = (this.shift = s / total);

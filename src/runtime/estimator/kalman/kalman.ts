@@ -18,7 +18,7 @@ export class Kalman {
   readonly decay: number[];
   readonly coupling: number[];
   readonly processNoise: number[];
-  /** Output of `project`. */
+  /** Output of `project` and `spread`. */
   variance = 0;
   /** Inputs of `move`. */
   meanStep = 0;
@@ -30,6 +30,8 @@ export class Kalman {
   innovation = 0;
   measurementNoise = 0;
   private readonly scratch: number[];
+  /** The states that `spread` has met with a weight. */
+  private readonly weighted: number[] = [];
 
   constructor(readonly size: number) {
     this.mean = zeros(size);
@@ -38,6 +40,7 @@ export class Kalman {
     this.coupling = zeros(size);
     this.processNoise = zeros(size);
     this.scratch = zeros(size);
+    for (let i = 0; i < size; i++) this.weighted[i] = 0;
   }
 
   /** x <- diag(decay) x and P <- F P F' + Q. The coupling's effect on the mean is the caller's. */
@@ -48,7 +51,7 @@ export class Kalman {
       const factor = decay[i];
       if (factor !== 1) {
         x[i] *= factor;
-        for (let j = 0, at = packed(i, 0); j <= i; j++) P[at + j] *= factor;
+        for (let j = 0, at = packed(i, 0); j <= i; j++) P[at++] *= factor;
         for (let j = i, at = packed(i, i); j < size; at += ++j) P[at] *= factor;
       }
       P[packed(i, i)] += processNoise[i];
@@ -70,7 +73,7 @@ export class Kalman {
     for (let i = 0; i < size; i++) {
       const weight = h[i];
       if (weight === 0) continue;
-      for (let j = 0, at = packed(i, 0); j < i; j++) cross[j] += weight * P[at + j];
+      for (let j = 0, at = packed(i, 0); j < i; j++) cross[j] += weight * P[at++];
       for (let j = i, at = packed(i, i); j < size; at += ++j) cross[j] += weight * P[at];
     }
     let variance = 0;
@@ -78,13 +81,32 @@ export class Kalman {
     this.variance = variance;
   }
 
+  /** variance <- h' P h, for less than half the work of `project`. */
+  spread(h: number[]): void {
+    const { covariance: P, weighted, size } = this;
+    let variance = 0;
+    for (let i = 0, count = 0; i < size; i++) {
+      const weight = h[i];
+      if (weight === 0) continue;
+      const row = packed(i, 0);
+      let half = 0.5 * weight * P[row + i];
+      for (let k = 0; k < count; k++) {
+        const j = weighted[k];
+        half = half + h[j] * P[row + j];
+      }
+      variance += weight * half;
+      weighted[count++] = i;
+    }
+    this.variance = 2 * variance;
+  }
+
   /** x <- x + meanStep d and P <- P + varianceStep d d' */
   move(direction: number[]): void {
     const { mean: x, covariance: P, meanStep, varianceStep, size } = this;
-    for (let i = 0, at = 0; i < size; i++) {
+    for (let i = 0; i < size; i++) {
       const scaled = varianceStep * direction[i];
       x[i] += meanStep * direction[i];
-      for (let j = 0; j <= i; j++) P[at++] += scaled * direction[j];
+      if (scaled !== 0) for (let j = 0, at = packed(i, 0); j <= i; j++) P[at++] += scaled * direction[j];
     }
   }
 

@@ -22,12 +22,14 @@ export class Forecast {
   isLate = false;
   /** Output of `evaluate`. */
   voltage_V = 0.5;
-  /** Output of `anchor`: the worst cell's place on the curve. */
+  /** Output of `locate`: the worst cell's place on the curve. */
   place = 0.5;
   /** How much nearer to the limit that cell is than the model: in SoC, in volts, and the most that doubt may make it. */
   private shift = 0.5;
   private lead_V = 0.5;
   private mostLead_V = 0.5;
+  /** The model's present voltage. */
+  private model_V = 0.5;
   /** What the states add to the model's voltage, but for the prompt drop, and what the readings add to that. */
   private steady_V = 0.5;
   private offset_V = 0.5;
@@ -40,24 +42,23 @@ export class Forecast {
 
   constructor(
     readonly side: Side,
-    private readonly margins: Margins,
+    readonly margins: Margins,
     private readonly filter: Filter,
     private readonly lookout: Lookout,
   ) {}
 
-  /** Finds the worst place that both the count and the readings allow. The model must be evaluated at the present. */
-  anchor(): void {
+  /**
+   * Finds the worst place that both the count and the readings allow. The margins must be those of the place, and the
+   * model evaluated at the present, where it stays.
+   */
+  locate(): void {
     const { side, filter, margins, lookout } = this;
     const { sign, state } = side;
-    const { port, model } = filter;
+    const { port } = filter;
     const x = filter.kalman.mean;
-    const place = (port.soc = clamp(filter.knots.place, -1, 2));
-    model.evaluate();
-    const model_V = port.voltage_V;
+    const model_V = (this.model_V = port.voltage_V);
     this.present_A = max(sign * port.current_A, 0);
     this.steady_V = filter.added_V - (x[GROWTH] + x[LOCAL_GROWTH]) * filter.now.signals[Signal.drop_V];
-    const isLost = lookout.isVoltageLost();
-    margins.ofPlace(isLost);
     this.shift = side.shift + margins.caution * (side.cautiousShift - side.shift) + margins.shift;
     // A current that is not read may be hiding this much of the voltage.
     const hidden_A = lookout.guard.state[Held.blind_s] > 0 ? START_C * filter.settings.oneC_A : 0;
@@ -68,10 +69,17 @@ export class Forecast {
     // Doubt alone takes the model no more than halfway to the limit, from where it would be with no opposing current.
     const opposed_V = (this.present_A - sign * port.current_A) * port.resistance_ohm;
     this.mostLead_V = lead_V + clamp((sign * (model_V - side.aim_V) - opposed_V - lead_V) / 2, 0, margins.tolerance_V);
-    if (!isLost) this.agreeWithReading();
-    this.place = port.soc = clamp(place - sign * this.shift, -1, 2);
+    if (side.isRead) this.agreeWithReading();
+    this.place = clamp(port.soc - sign * this.shift, -1, 2);
+  }
+
+  /** After `locate`: ties the model at that place to the reading. */
+  anchor(): void {
+    const { side } = this;
+    const { port, model } = this.filter;
+    port.soc = this.place;
     model.evaluate();
-    this.offset_V = isLost ? 0 : model_V - port.voltage_V - sign * lead_V;
+    this.offset_V = side.isRead ? this.model_V - port.voltage_V - side.sign * this.lead_V : 0;
   }
 
   /** Looks `horizon_s` ahead. Later evaluations hold their current for that long. */
@@ -81,7 +89,7 @@ export class Forecast {
     const x = filter.kalman.mean;
     const { history } = filter.now;
     port.dt_s = horizon_s;
-    filter.place();
+    filter.seat();
     port.temperature_K = this.lookout.guard.state[Held.temperature_C] + ZERO_CELSIUS_K;
     filter.model.project();
     const quick = x[QUICK] * (margins.quickly = horizon_s / (horizon_s + QUICK_S));

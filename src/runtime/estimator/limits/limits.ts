@@ -32,6 +32,7 @@ export class Limits {
     dischargeBound: 'notReady',
     chargeBound: 'notReady',
   };
+  private readonly margins: Margins;
   private readonly discharge: LimitSolver;
   private readonly charge: LimitSolver;
 
@@ -41,7 +42,7 @@ export class Limits {
     belief: Belief,
     private readonly lookout: Lookout,
   ) {
-    const margins = new Margins(1, filter, belief);
+    const margins = (this.margins = new Margins(1, filter, belief));
     this.discharge = new LimitSolver(new Forecast(lookout.discharge, margins, filter, lookout), filter, guard);
     this.charge = new LimitSolver(new Forecast(lookout.charge, margins, filter, lookout), filter, guard);
   }
@@ -57,6 +58,9 @@ export class Limits {
     lookout.review();
     lookout.discharge.assess();
     lookout.charge.assess();
+    this.margins.ofPlace(!lookout.discharge.isRead);
+    discharge.forecast.locate();
+    charge.forecast.locate();
     discharge.forecast.anchor();
     charge.forecast.anchor();
     discharge.horizon_s = charge.horizon_s = horizon_s;

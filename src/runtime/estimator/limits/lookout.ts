@@ -19,6 +19,8 @@ export const enum Lost {
   count,
 }
 
+const UNLIMITED_A = 1e9;
+
 export class Lookout {
   readonly state = zeros(Lost.count);
   readonly discharge: Side;
@@ -60,13 +62,13 @@ export class Lookout {
    * may only be coarse, so what was drawn since it last moved may be put back.
    */
   review(): void {
-    const { state } = this;
-    const returnable_A =
-      (state[Lost.isStuck] * max(this.guard.still.state[Still.drawn], 0) * this.capacity_As) / SLOW_S;
-    const isCellUnwatched = state[Lost.cell_s] > LONGEST_UNWATCHED_S;
-    this.charge.watched_A = isCellUnwatched ? 0 : this.isVoltageLost() ? returnable_A : Infinity;
-    this.discharge.isRead = this.charge.isRead = !this.isVoltageLost();
-    this.discharge.watched_A = this.isAllLost() ? 0 : Infinity;
+    const { state, discharge, charge } = this;
+    const isRead = (discharge.isRead = charge.isRead = !this.isVoltageLost());
+    discharge.watched_A = !isRead && this.isAllLost() ? 0 : UNLIMITED_A;
+    charge.watched_A = isRead
+      ? UNLIMITED_A
+      : (state[Lost.isStuck] * max(this.guard.still.state[Still.drawn], 0) * this.capacity_As) / SLOW_S;
+    if (state[Lost.cell_s] > LONGEST_UNWATCHED_S) charge.watched_A = 0;
   }
 
   isVoltageLost(): boolean {

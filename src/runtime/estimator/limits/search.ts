@@ -12,6 +12,11 @@ const RUNGS_TO_1C = 512;
 /** After this many secant steps the search only halves its bracket, which bounds the work. */
 const SECANT_STEPS = 6;
 
+/** A surface's room beyond what is kept back, on the scale of the other margins. @inline */
+function surfaceMargin_V(room: number, restingRoom: number): number {
+  return 20 * (room - tuning.SURFACE_MARGIN - tuning.ROOM_KEPT * restingRoom);
+}
+
 export class Search {
   /** Inputs, which `run` lowers and replaces if a margin binds. */
   current_A = 0.5;
@@ -34,9 +39,6 @@ export class Search {
     const { side } = forecast;
     const { sign } = side;
     const most_A = this.current_A;
-    forecast.current_A = 1e-9;
-    forecast.evaluate();
-    const surfaceMargin = tuning.SURFACE_MARGIN + tuning.ROOM_KEPT * max(port.surfaceRoom, 0);
     // A long charge, or a long and heavy discharge, leaves the anode uneven, which a lumped model cannot show.
     const mean_A = filter.now.history[History.slow_A];
     const anodeMargin_V = max(max(-mean_A, 0.6 * mean_A - 0.3 * settings.oneC_A), 0) * port.uneven_ohm;
@@ -50,33 +52,43 @@ export class Search {
     let aim = this.rung;
     let lastRung = 0;
     let lastMargin_V = 0;
+    // The particles' room with no current. It takes a forecast of its own, so it is the whole until that would matter.
+    let restingRoom = 1;
+    let isRoomKnown = false;
     this.current_A = this.voltage_V = 0;
     for (let trial = 0; high - low > 1; trial++) {
       const rung = trial < SECANT_STEPS ? clamp(aim, low + 1, high - 1) | 0 : (low + high) >> 1;
       const current_A = (forecast.current_A = min(square(rung) * rung_A, most_A));
       forecast.evaluate();
       const { voltage_V } = forecast;
+      const { surfaceRoom, saltRoom, anode_V, loadShare } = port;
       // A model driven far beyond its range may turn back on itself.
       let margin_V = sign * voltage_V > (sign < 0 ? 0 : settings.highest_V) ? -1 : sign * (voltage_V - side.aim_V);
       let bound: Bound = 'voltage';
-      const surface_V = 20 * (port.surfaceRoom - surfaceMargin);
+      if (!isRoomKnown && surfaceMargin_V(surfaceRoom, restingRoom) < margin_V) {
+        forecast.current_A = 1e-9;
+        forecast.evaluate();
+        restingRoom = clamp(port.surfaceRoom, 0, 1);
+        isRoomKnown = true;
+      }
+      const surface_V = surfaceMargin_V(surfaceRoom, restingRoom);
       if (surface_V < margin_V) {
         margin_V = surface_V;
         bound = 'surface';
       }
-      if (port.saltRoom - tuning.SALT_MARGIN < margin_V) {
-        margin_V = port.saltRoom - tuning.SALT_MARGIN;
+      if (saltRoom - tuning.SALT_MARGIN < margin_V) {
+        margin_V = saltRoom - tuning.SALT_MARGIN;
         bound = 'salt';
       }
       if (current_A <= side.trickle_A) margin_V = max(margin_V, 1e-6);
       // Plating for the length of a delay does little harm.
-      const plating_V = port.anode_V - current_A * anodeAdded_ohm - anodeMargin_V;
+      const plating_V = anode_V - current_A * anodeAdded_ohm - anodeMargin_V;
       if (sign < 0 && !forecast.isLate && plating_V < margin_V) {
         margin_V = plating_V;
         bound = 'plating';
       }
-      const spare = 1 - (current_A * port.loadShare) / side.rated_A;
-      if (port.loadShare > 1 && spare < margin_V) {
+      const spare = 1 - (current_A * loadShare) / side.rated_A;
+      if (loadShare > 1 && spare < margin_V) {
         margin_V = spare;
         bound = 'rating';
       }

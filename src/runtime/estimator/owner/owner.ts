@@ -101,12 +101,15 @@ export class Owner {
     const needle = this.dial.state;
     const mean_A = state[Usage.mean_s] > 0 ? state[Usage.mean_A] : 0;
     this.shownSoc = needle[Needle.isStarted] ? needle[Needle.soc] : drawable / (drawable + room);
-    this.timeToEmpty_s = ((mean_A > offsetSigma_A ? 1 : NaN) * state[Usage.toCutOff] * capacity_As) / mean_A;
-    // At constant voltage I = I0 exp(-t / tau), which brings (I0 - I_end) tau of charge.
-    const steady = min(state[Usage.toTaper], room);
-    const fall = max(-mean_A / (END_C * oneC_A), 1.001);
-    const lacking = state[Usage.fullReserve] > 0 ? 0 : steady + ((room - steady) * Math.log(fall)) / (1 - 1 / fall);
-    this.timeToFull_s = ((-mean_A > offsetSigma_A ? 1 : NaN) * lacking * capacity_As) / -mean_A;
+    this.timeToEmpty_s = this.timeToFull_s = NaN;
+    if (mean_A > offsetSigma_A) this.timeToEmpty_s = (state[Usage.toCutOff] * capacity_As) / mean_A;
+    if (-mean_A > offsetSigma_A) {
+      // At constant voltage I = I0 exp(-t / tau), which brings (I0 - I_end) tau of charge.
+      const steady = min(state[Usage.toTaper], room);
+      const fall = max(-mean_A / (END_C * oneC_A), 1.001);
+      const lacking = state[Usage.fullReserve] > 0 ? 0 : steady + ((room - steady) * Math.log(fall)) / (1 - 1 / fall);
+      this.timeToFull_s = (lacking * capacity_As) / -mean_A;
+    }
     this.charger.publish();
   }
 

@@ -27,6 +27,8 @@ export class Reach {
     const { forecast, filter, current_A } = this;
     const { knots, settings } = filter;
     const { sign } = forecast.side;
+    forecast.margins.ofPlace(!forecast.side.isRead);
+    forecast.locate();
     forecast.anchor();
     const start = forecast.place;
     // The polarisation is what will have built up by the end, as last foreseen.

@@ -35,8 +35,8 @@ export class FrozenReadings {
   /** Inputs, for one cell: the pack's voltage or zero, and the typical cell's. */
   pack_V = 0.5;
   typical_V = 0.5;
-  /** The sum of the cells' readings, or zero if any is missing. */
-  private sum_V = 0.5;
+  /** Input: the sum of the cells' readings, or zero if any is missing. */
+  sum_V = 0.5;
 
   constructor(
     private readonly used_V: number[],
@@ -48,13 +48,6 @@ export class FrozenReadings {
   /** Takes the sample. Sets `pack_V` to zero if it is frozen. */
   checkPack(): void {
     const { state, used_V, pack_V } = this;
-    let sum_V = 0;
-    let isWhole = true;
-    for (let cell = 0; cell < used_V.length; cell++) {
-      sum_V += used_V[cell];
-      isWhole = isWhole && used_V[cell] > 0;
-    }
-    this.sum_V = isWhole ? sum_V : 0;
     if (pack_V === 0) return;
     const cells_V = this.sum_V / used_V.length;
     const change_V = abs(pack_V - state[Round.pack_V]);
@@ -63,7 +56,7 @@ export class FrozenReadings {
     if (change_V > 1e-9) state[Round.resolution_V] = min(state[Round.resolution_V] || change_V, change_V);
     if (change_V > 0 || state[Round.cells_V] === 0) state[Round.cells_V] = cells_V;
     const least_V = STUCK_V + min(state[Round.resolution_V], STUCK_V);
-    const isUnanswered = isWhole && abs(cells_V - state[Round.cells_V]) > least_V;
+    const isUnanswered = cells_V > 0 && abs(cells_V - state[Round.cells_V]) > least_V;
     if (isUnanswered && state[Round.packFlowed_s] > LONGEST_UNWATCHED_S) this.pack_V = 0;
   }
 
@@ -77,9 +70,11 @@ export class FrozenReadings {
     const hasGap = this.pack_V > 0 && this.sum_V > 0 && !this.areExtremes;
     if (hasGap) this.followGap();
     let still = 0;
-    for (let cell = 0; cell < used_V.length; cell++) {
-      if (used_V[cell] !== still_V[cell] && (used_V[cell] > 0 || !state[Round.isFrozen])) still_V[cell] = 0;
-      if (still_V[cell] > 0) still++;
+    for (let cell = 0, count = used_V.length; cell < count; cell++) {
+      const before_V = still_V[cell];
+      if (before_V === 0) continue;
+      if (used_V[cell] === before_V || (state[Round.isFrozen] && used_V[cell] === 0)) still++;
+      else still_V[cell] = 0;
     }
     if (still === 0) this.startRound(hasGap);
     if ((state[Round.flowed_s] += this.flowed_s) <= LONGEST_UNWATCHED_S || still === 0) return false;
@@ -109,7 +104,7 @@ export class FrozenReadings {
 
   private startRound(hasGap: boolean): void {
     const { state, used_V, still_V } = this;
-    for (let cell = 0; cell < used_V.length; cell++) still_V[cell] = used_V[cell];
+    for (let cell = 0, count = used_V.length; cell < count; cell++) still_V[cell] = used_V[cell];
     state[Round.flowed_s] = state[Round.isFrozen] = 0;
     state[Round.typical_V] = this.typical_V;
     state[Round.gap_V] = state[Round.lastGap_V];

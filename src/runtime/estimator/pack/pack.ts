@@ -1,27 +1,18 @@
-import { abs, clamp, clear, max, min, zeros } from '../../model/math.js';
+import { clear, zeros } from '../../model/math.js';
 import { innermost } from '../../model/model.js';
 import type { ParallelModel } from '../../model/parallel.js';
 import { lookUp, type Table } from '../../model/table.js';
 import type { Estimator } from '../estimator.js';
-import { Start } from '../filter/belief.js';
 import type { Health } from '../health.js';
 import { USUAL_HORIZON_S, type PowerLimits } from '../limits/limits.js';
 import { refuseUnknown, type EstimatorOptions } from '../settings.js';
 import { restoreStates, saveStates, type Upgrade } from '../snapshot.js';
 import { Flag } from '../status.js';
-import { evaluatePresent } from '../supervisor/present.js';
-import { WINDOW_S, WINDOW_TRAVEL } from '../tuning.js';
 import { Deviation, Deviations } from './deviations.js';
 import { migrateCells, moveToMiddle, oldLength } from './migrate.js';
-import { CellReadings, Sum } from './readings.js';
+import { CellReadings } from './readings.js';
 import { Spread } from './spread.js';
-
-const enum Turn {
-  /** The number of turns that are owed, and whose is next. */
-  owed,
-  next,
-  count,
-}
+import { Turns } from './turns.js';
 
 export interface PackSpec {
   series: number;
@@ -86,7 +77,7 @@ export class Pack {
   private readonly deviations: Deviations;
   private readonly readings: CellReadings;
   private readonly spread: Spread;
-  private readonly turns = zeros(Turn.count);
+  private readonly turns: Turns;
   private readonly states: number[][];
   private readonly group: { currents_A?: number[]; leads?: number[] };
   /** @internal */ readonly identity: { id: string; layout: string };
@@ -104,13 +95,14 @@ export class Pack {
       mean.supervisor.fullCharge.isLfp,
     );
     this.readings = new CellReadings(mean, this.deviations);
+    this.turns = new Turns(mean, this.deviations, this.readings);
     const model = innermost(mean.model) as Partial<ParallelModel>;
     this.group = model.spec && model.spec.isRated ? model : {};
     this.spread = new Spread(mean, this.deviations);
     this.cellSoc = this.spread.cellSoc;
     const { frozen } = this.readings;
     const ofReadings = [this.readings.state, frozen.state, frozen.still_V];
-    this.states = mean.states.concat([this.deviations.state], ofReadings, [this.spread.state, this.turns]);
+    this.states = mean.states.concat(this.deviations.cells, ofReadings, [this.spread.state, this.turns.state]);
     mean.owner.charger.series = spec.series;
     this.identity = {
       id: mean.cell.id,
@@ -148,11 +140,11 @@ export class Pack {
 
   /** One cell's capacity and resistance over the cell file's. */
   cellCapacity(cell: number): number {
-    return 1 / (1 / this.sohCapacity + this.deviations.state[cell * Deviation.count + Deviation.fade]);
+    return 1 / (1 / this.sohCapacity + (this.deviations.cells[cell] || [])[Deviation.fade]);
   }
 
   cellResistance(cell: number): number {
-    return this.sohResistance + this.deviations.state[cell * Deviation.count + Deviation.growth];
+    return this.sohResistance + (this.deviations.cells[cell] || [])[Deviation.growth];
   }
 
   /** For parallel cells on a ladder: the current and the SoC of one of them, counted from the terminals. */
@@ -203,37 +195,15 @@ export class Pack {
     guard.voltage_V /= spec.series;
     const ofCells = hasCells ? this.readings.take(cells_V) : 0;
     mean.follow();
-    if (hasCells && mean.ready) this.takeTurns();
+    if (hasCells && mean.ready && this.turns.take()) {
+      this.spread.summarise();
+      this.spread.recentre();
+    }
     this.spread.place();
     mean.advise();
     if (hasCells && mean.owner.charger.isFull) this.spread.takeFullCell();
     this.publish();
     return (this.status = mean.status | ofCells);
-  }
-
-  /** Each cell's filter has one turn in each of the mean filter's windows. */
-  private takeTurns(): void {
-    const { mean, deviations, turns, readings } = this;
-    const { state, count } = deviations;
-    const { dt_s, held_A } = mean.guard;
-    const drawn = clamp((held_A * dt_s) / mean.filter.settings.capacity_As, -1, 1);
-    for (let at = Deviation.drawn; at < state.length; at += Deviation.count) state[at] += drawn;
-    const window_s = min(WINDOW_S, mean.belief.start[Start.age_s] / 4);
-    const rounds = dt_s < window_s ? max(dt_s / window_s, abs(drawn) / WINDOW_TRAVEL) : 1;
-    turns[Turn.owed] += count * min(rounds, 1);
-    if (turns[Turn.owed] < 1) return;
-    const isUsable = !(mean.status & (Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage));
-    deviations.drop_V = readings.state[Sum.drop_V];
-    deviations.elapsed_s = max(window_s, dt_s);
-    evaluatePresent(mean.filter, mean.guard);
-    for (; turns[Turn.owed] >= 1; turns[Turn.owed]--) {
-      const cell = turns[Turn.next] | 0;
-      turns[Turn.next] = (cell + 1) % count;
-      deviations.isRead = isUsable && readings.used_V[cell] > 0;
-      deviations.correct(cell);
-    }
-    this.spread.summarise();
-    this.spread.recentre();
   }
 
   private solveLimits(): PowerLimits {

@@ -69,14 +69,17 @@ export class CellReadings {
     const { settings, port } = mean.filter;
     let missing = 0;
     let hasDead = false;
+    let sum_V = 0;
     for (let cell = 0; cell < count; cell++) {
-      used_V[cell] = 0;
-      if (cells_V && isWithin(cells_V[cell], LEAST_READING_V, MOST_READING_V)) used_V[cell] = cells_V[cell];
-      if (used_V[cell] >= LEAST_LIVE_V) continue;
-      hasDead = hasDead || used_V[cell] > 0;
+      if (cells_V && isWithin(cells_V[cell], LEAST_LIVE_V, MOST_READING_V)) {
+        sum_V += used_V[cell] = cells_V[cell];
+        continue;
+      }
+      if (cells_V && isWithin(cells_V[cell], LEAST_READING_V, LEAST_LIVE_V)) hasDead = true;
       used_V[cell] = 0;
       missing++;
     }
+    frozen.sum_V = missing > 0 ? 0 : sum_V;
     const current_A = isBetween(guard.current_A, -settings.wildest_A, settings.wildest_A) ? guard.current_A : 0;
     const drop_V = current_A * port.resistance_ohm;
     this.dt_s = isBetween(guard.dt_s, 0, 1e10) ? guard.dt_s : 0;
@@ -96,7 +99,7 @@ export class CellReadings {
     lookout.discharge.worst_V = lookout.charge.worst_V = 0;
     lookout.isCellLost = isFrozen || (missing > 0 && !hasPack);
     this.unexplained_V = 0;
-    const aside = hasPack && !areExtremes && missing < count ? this.checkAgainstPack(missing) : 0;
+    const aside = hasPack && !areExtremes && missing < count ? this.checkAgainstPack(missing, isFrozen) : 0;
     if (aside > 0 && missing + aside < count) this.findTypical();
     if (this.typical_V > 0) this.findLeads(missing);
     if (hasDead && (areExtremes || !hasPack)) lookout.discharge.worst_V = LEAST_READING_V;
@@ -119,24 +122,28 @@ export class CellReadings {
     let below_V = polled & 1 ? sorted_V[middle] : 0;
     for (let k = 0; k < middle; k++) below_V = max(below_V, sorted_V[k]);
     const median_V = (below_V + sorted_V[middle]) / 2;
+    const least_V = median_V - AGREEING_V;
+    const most_V = median_V + AGREEING_V;
     let sum_V = 0;
     let read = 0;
     for (let cell = 0; cell < count; cell++) {
-      if (used_V[cell] === 0) continue;
-      sum_V += clamp(used_V[cell] - median_V, -AGREEING_V, AGREEING_V);
+      const cell_V = used_V[cell];
+      if (cell_V === 0) continue;
+      sum_V += clamp(cell_V, least_V, most_V);
       read++;
     }
-    this.typical_V = median_V + sum_V / read;
+    this.typical_V = sum_V / read;
   }
 
   /** Sets aside a reading that jumped while the pack's voltage did not. Returns how many it did. */
-  private checkAgainstPack(missing: number): number {
+  private checkAgainstPack(missing: number, isFrozen: boolean): number {
     const { used_V, state: sum, typical_V, drop_V, dt_s } = this;
-    const { state, count } = this.deviations;
+    const { cells, count } = this.deviations;
     const { filter, lookout, guard } = this.mean;
-    let gap_V = this.pack_V;
-    for (let cell = 0, at = 0; cell < count; cell++, at += Deviation.count) {
-      gap_V -= used_V[cell] || typical_V + state[at + Deviation.lead_V] - state[at + Deviation.growth] * drop_V;
+    const isSummed = missing === 0 && !isFrozen;
+    let gap_V = this.pack_V - (isSummed ? this.frozen.sum_V : 0);
+    for (let cell = 0; !isSummed && cell < count; cell++) {
+      gap_V -= used_V[cell] || typical_V + cells[cell][Deviation.lead_V] - cells[cell][Deviation.growth] * drop_V;
     }
     const isSeen = sum[Sum.seen_s] > 0;
     this.noise_V = GAP_DEVIATIONS * (isSeen ? Math.sqrt(sum[Sum.scatter_V2]) : UNSEEN_GAP * this.pack_V);
@@ -146,11 +153,18 @@ export class CellReadings {
     const least_V = JUMP_V + this.noise_V + SKEW * filter.port.resistance_ohm * filter.now.scale * (range_A || 0);
     let unexplained_V = gap_V - sum[Sum.gap_V];
     let aside = 0;
-    for (let cell = 0, at = 0; cell < count; cell++, at += Deviation.count) {
-      const jump_V = used_V[cell] - typical_V - state[at + Deviation.lead_V] + state[at + Deviation.growth] * drop_V;
-      const isFalse =
-        isSeen && used_V[cell] > 0 && abs(jump_V) > least_V && abs(unexplained_V + jump_V) < abs(jump_V) / 2;
-      const aside_s = (state[at + Deviation.aside_s] = isFalse ? state[at + Deviation.aside_s] + dt_s : 0);
+    // A false jump leaves at least half of itself unexplained.
+    const mayBeFalse = isSeen && abs(unexplained_V) > least_V / 2;
+    for (let cell = 0; cell < count; cell++) {
+      const state = cells[cell];
+      const isSuspect = mayBeFalse && used_V[cell] > 0;
+      if (!isSuspect) {
+        state[Deviation.aside_s] = 0;
+        continue;
+      }
+      const jump_V = used_V[cell] - typical_V - state[Deviation.lead_V] + state[Deviation.growth] * drop_V;
+      const isFalse = abs(jump_V) > least_V && abs(unexplained_V + jump_V) < abs(jump_V) / 2;
+      const aside_s = (state[Deviation.aside_s] = isFalse ? state[Deviation.aside_s] + dt_s : 0);
       if (!isFalse || aside_s > LONGEST_ASIDE_S) continue;
       unexplained_V += jump_V;
       used_V[cell] = 0;
@@ -168,7 +182,7 @@ export class CellReadings {
   /** A cell that is not read keeps its last lead, and is given what the pack's voltage shows beyond its noise. */
   private findLeads(missing: number): void {
     const { used_V, typical_V, drop_V, dt_s, unexplained_V, noise_V } = this;
-    const { state, count, areExtremes } = this.deviations;
+    const { cells, count, areExtremes } = this.deviations;
     const { discharge, charge } = this.mean.lookout;
     const inferred_V = missing > 0 ? unexplained_V - clamp(unexplained_V, -noise_V, noise_V) : 0;
     const isFirst = this.state[Sum.hasLeads] === 0;
@@ -177,30 +191,38 @@ export class CellReadings {
     if (missing < count) this.state[Sum.hasLeads] = 1;
     this.state[Sum.drop_V] += smoothly * (drop_V - this.state[Sum.drop_V]);
     let lowest_V = MOST_READING_V;
-    let highest_V = LEAST_READING_V;
+    let highest_V = -MOST_READING_V;
     let least_V = 0;
     let most_V = 0;
     let total_V = 0;
-    for (let cell = 0, at = 0; cell < count; cell++, at += Deviation.count) {
-      const resistive_V = state[at + Deviation.growth] * (areExtremes && cell > 0 ? drop_V : -drop_V);
-      let lead_V = used_V[cell] - typical_V;
-      if (used_V[cell] > 0) {
-        const change_V = lead_V - state[at + Deviation.smooth_V];
-        state[at + Deviation.smooth_V] += smoothly * change_V;
-        const unforeseen_V = lead_V - resistive_V - state[at + Deviation.lead_V];
-        state[at + Deviation.scatter_V2] += slowly * (square(unforeseen_V) - state[at + Deviation.scatter_V2]);
-        state[at + Deviation.lead_V] = lead_V - resistive_V;
+    let byGrowth_V = -drop_V;
+    for (let cell = 0; cell < count; cell++) {
+      const state = cells[cell];
+      const resistive_V = state[Deviation.growth] * byGrowth_V;
+      if (areExtremes) byGrowth_V = drop_V;
+      let lead_V = used_V[cell];
+      // The lead as it would be with no current.
+      let resting_V = state[Deviation.lead_V];
+      if (lead_V > 0) {
+        lead_V -= typical_V;
+        const smooth_V = state[Deviation.smooth_V];
+        const scatter_V2 = state[Deviation.scatter_V2];
+        const foreseen_V = resting_V;
+        resting_V = state[Deviation.lead_V] = lead_V - resistive_V;
+        state[Deviation.smooth_V] = smooth_V + smoothly * (lead_V - smooth_V);
+        state[Deviation.scatter_V2] = scatter_V2 + slowly * (square(resting_V - foreseen_V) - scatter_V2);
       } else {
-        lead_V = state[at + Deviation.lead_V] + resistive_V + inferred_V;
+        resting_V += inferred_V;
+        lead_V = resting_V + resistive_V;
       }
-      lowest_V = min(lowest_V, typical_V + lead_V);
-      highest_V = max(highest_V, typical_V + lead_V);
-      least_V = min(least_V, lead_V - resistive_V);
-      most_V = max(most_V, lead_V - resistive_V);
+      if (lead_V < lowest_V) lowest_V = lead_V;
+      if (lead_V > highest_V) highest_V = lead_V;
+      if (resting_V < least_V) least_V = resting_V;
+      if (resting_V > most_V) most_V = resting_V;
       total_V += lead_V;
     }
-    discharge.worst_V = max(lowest_V, LEAST_READING_V);
-    charge.worst_V = min(highest_V, MOST_READING_V);
+    discharge.worst_V = clamp(typical_V + lowest_V, LEAST_READING_V, MOST_READING_V);
+    charge.worst_V = clamp(typical_V + highest_V, LEAST_READING_V, MOST_READING_V);
     discharge.lead_V = -least_V;
     charge.lead_V = most_V;
     this.mean.owner.charger.meanLead_V = areExtremes ? 0 : total_V / count;

@@ -38,28 +38,48 @@ export class Spread {
 
   /** After any cell's turn: tells each side of the limits how far its worst cell may be from the typical one. */
   summarise(): void {
-    const { state } = this.deviations;
+    const { cells, count } = this.deviations;
     const { discharge, charge } = this.mean.lookout;
-    discharge.shift = discharge.cautiousShift = discharge.expectedLead_V = 0;
-    charge.shift = charge.cautiousShift = charge.expectedLead_V = charge.growth = 0;
-    this.worstFade = this.totalShift = this.totalGrowth = this.totalExpected_V = 0;
-    for (let at = 0; at < state.length; at += Deviation.count) {
-      const shift = state[at + Deviation.soc];
-      const doubt = CELL_CAUTION * Math.sqrt(max(state[at + Deviation.covariance], 0));
-      const expected_V = state[at + Deviation.expected_V];
-      discharge.shift = max(discharge.shift, -shift);
-      discharge.cautiousShift = max(discharge.cautiousShift, doubt - shift);
-      discharge.expectedLead_V = max(discharge.expectedLead_V, -expected_V);
-      charge.shift = max(charge.shift, shift);
-      charge.cautiousShift = max(charge.cautiousShift, doubt + shift);
-      charge.expectedLead_V = max(charge.expectedLead_V, expected_V);
-      charge.growth = max(charge.growth, state[at + Deviation.growth]);
-      this.worstFade = max(this.worstFade, state[at + Deviation.fade]);
-      this.totalShift += shift;
-      this.totalGrowth += state[at + Deviation.growth];
-      this.totalExpected_V += expected_V;
+    let leastShift = 0;
+    let mostShift = 0;
+    let leastCautious = 0;
+    let mostCautious = 0;
+    let least_V = 0;
+    let most_V = 0;
+    let worstGrowth = 0;
+    let worstFade = 0;
+    let totalShift = 0;
+    let totalGrowth = 0;
+    let total_V = 0;
+    for (let cell = 0; cell < count; cell++) {
+      const state = cells[cell];
+      const shift = state[Deviation.soc];
+      const growth = state[Deviation.growth];
+      const expected_V = state[Deviation.expected_V];
+      const doubt = CELL_CAUTION * Math.sqrt(max(state[Deviation.covariance], 0));
+      if (shift < leastShift) leastShift = shift;
+      if (shift > mostShift) mostShift = shift;
+      if (shift - doubt < leastCautious) leastCautious = shift - doubt;
+      if (shift + doubt > mostCautious) mostCautious = shift + doubt;
+      if (expected_V < least_V) least_V = expected_V;
+      if (expected_V > most_V) most_V = expected_V;
+      if (growth > worstGrowth) worstGrowth = growth;
+      if (state[Deviation.fade] > worstFade) worstFade = state[Deviation.fade];
+      totalShift += shift;
+      totalGrowth += growth;
+      total_V += expected_V;
     }
-    discharge.growth = charge.growth;
+    discharge.shift = -leastShift;
+    discharge.cautiousShift = -leastCautious;
+    discharge.expectedLead_V = -least_V;
+    charge.shift = mostShift;
+    charge.cautiousShift = mostCautious;
+    charge.expectedLead_V = most_V;
+    discharge.growth = charge.growth = worstGrowth;
+    this.worstFade = worstFade;
+    this.totalShift = totalShift;
+    this.totalGrowth = totalGrowth;
+    this.totalExpected_V = total_V;
   }
 
   recentre(): void {
@@ -74,7 +94,7 @@ export class Spread {
   takeFullCell(): void {
     const { filter, belief } = this.mean;
     const { kalman } = filter;
-    const { state } = this.deviations;
+    const { cells, count } = this.deviations;
     if (kalman.covariance[0] <= square(USUAL_LAG_SIGMA)) return;
     const before = kalman.mean[CHARGE];
     kalman.innovation = max(1 - USUAL_LAG - before, 0);
@@ -83,7 +103,7 @@ export class Spread {
     filter.discard();
     belief.form();
     const moved = kalman.mean[CHARGE] - before;
-    for (let at = Deviation.soc; at < state.length; at += Deviation.count) state[at] -= clamp(state[at], 0, moved);
+    for (let cell = 0; cell < count; cell++) cells[cell][Deviation.soc] -= clamp(cells[cell][Deviation.soc], 0, moved);
     this.summarise();
     this.recentre();
   }
@@ -91,9 +111,9 @@ export class Spread {
   /** After each sample: puts the cells around the typical one, and tells the owner's figures what is left. */
   place(): void {
     const { mean, cellSoc } = this;
-    const { state, count, areExtremes } = this.deviations;
-    const { owner } = mean;
-    const known = mean.ready ? 1 : NaN;
+    const { cells, count, areExtremes } = this.deviations;
+    const { owner, ready } = mean;
+    const known = ready ? 1 : NaN;
     const soc = known * mean.soc;
     const typicalFade = 1 / mean.sohCapacity;
     // Unless every cell is read, the typical one may be at either end.
@@ -103,17 +123,22 @@ export class Spread {
     let drawable = hasAll ? 9 : owner.drawable;
     let room = hasAll ? 9 : owner.room;
     let mostRoom = hasAll ? 0 : room;
-    for (let cell = 0, at = 0; cell < count; cell++, at += Deviation.count) {
-      const own = (cellSoc[cell] = soc + clamp(state[at + Deviation.soc], -soc, 1 - soc));
-      const capacity = 1 / max(typicalFade + state[at + Deviation.fade], 0.3);
-      lowest = min(lowest, own);
-      highest = max(highest, own);
-      if (own * capacity < drawable) this.weakest = cell;
-      drawable = min(drawable, own * capacity);
-      room = min(room, (1 - own) * capacity);
-      mostRoom = max(mostRoom, (1 - own) * capacity);
+    for (let cell = 0; cell < count; cell++) {
+      const state = cells[cell];
+      const own = (cellSoc[cell] = ready ? clamp(soc + state[Deviation.soc], 0, 1) : NaN);
+      const capacity = 1 / max(typicalFade + state[Deviation.fade], 0.3);
+      const ownDrawable = own * capacity;
+      const ownRoom = capacity - ownDrawable;
+      if (own < lowest) lowest = own;
+      if (own > highest) highest = own;
+      if (ownRoom < room) room = ownRoom;
+      if (ownRoom > mostRoom) mostRoom = ownRoom;
+      if (ownDrawable < drawable) {
+        drawable = ownDrawable;
+        this.weakest = cell;
+      }
     }
-    this.soc = mean.ready ? clamp(soc + this.state[0], 0, 1) : mean.soc;
+    this.soc = ready ? clamp(soc + this.state[0], 0, 1) : mean.soc;
     this.socMin = known * min(lowest, this.soc);
     this.socMax = known * max(highest, this.soc);
     this.mostRoom = mostRoom;

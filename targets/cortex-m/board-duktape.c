@@ -1,0 +1,46 @@
+/* Duktape as the board has it. The parts below need its private structures, so they are compiled as one with it.
+   patches.ts puts the calls to them into a copy of its source. */
+#include "board-duktape.h"
+
+struct duk_activation;
+struct duk_hstring;
+static uint32_t *run_fast_path(duk_context *thread, struct duk_activation *entry, uint32_t *pc);
+static struct duk_hstring *find_image_string(const uint8_t *bytes, uint32_t length);
+
+/* A step spends almost no time in Duktape's own code, so that is made small. */
+#pragma GCC push_options
+#pragma GCC optimize("Os")
+#include PATCHED_DUKTAPE
+#pragma GCC pop_options
+
+#include "values.c"
+
+#include "calls.c"
+#include "properties.c"
+
+#include "fast-path.c"
+
+_Static_assert(sizeof(duk_tval) == sizeof(Value) && sizeof(duk_hstring) == STRING_B &&
+                   sizeof(duk_hbuffer_fixed) == BUFFER_B && sizeof(duk_hobject) == OBJECT_B &&
+                   sizeof(duk_harray) == ARRAY_B && sizeof(duk_hcompfunc) == FUNCTION_B &&
+                   DUK_HOBJECT_E_FLAG_PADDING(1) == 7,
+               "write-image.c lays out Duktape's structures otherwise");
+
+/* Equal strings must be one string, so the image is asked before any is made. */
+static duk_hstring *find_image_string(const uint8_t *bytes, uint32_t length) {
+  for (uint32_t low = 0, high = script_image.string_count; low < high;) {
+    uint32_t middle = (low + high) / 2;
+    duk_hstring *string = (duk_hstring *)script_image.strings[middle];
+    int order = (int)length - (int)DUK_HSTRING_GET_BYTELEN(string);
+    if (order == 0 && length > 0) order = memcmp(bytes, DUK_HSTRING_GET_DATA(string), length);
+    if (order == 0) return string;
+    if (order < 0) high = middle;
+    else low = middle + 1;
+  }
+  return NULL;
+}
+
+void push_image_program(duk_context *context) {
+  duk_hobject *globals = context->builtins[DUK_BIDX_GLOBAL_ENV];
+  duk_js_push_closure(context, (duk_hcompfunc *)script_image.program, globals, globals, 0);
+}

@@ -1,0 +1,23 @@
+/* A script in flash. Its functions and strings are laid out as Duktape has them in RAM, and are used where they lie. */
+#ifndef SHELLGAUGE_IMAGE_H
+#define SHELLGAUGE_IMAGE_H
+
+#include <stdint.h>
+
+/* Changes with the layout, and with any option in config.h that changes the bytecode. */
+#define IMAGE_FORMAT 0x32494753 /* "SGI2" */
+
+typedef struct {
+  /* The number of bytes after this word. */
+  uint32_t length;
+  uint32_t format;
+  /* The address at which the image must lie, and that of its outermost function. */
+  uint32_t origin, program;
+  /* The addresses of all its strings, ordered by length and then by their bytes. */
+  uint32_t string_count, strings[];
+} Image;
+
+/* The board's sizes of Duktape's structures. The writer's own differ, as its pointers are wider. */
+enum { STRING_B = 16, BUFFER_B = 16, OBJECT_B = 24, ARRAY_B = 32, FUNCTION_B = 48 };
+
+#endif

@@ -1,0 +1,35 @@
+// The few changes that the board makes to a copy of Duktape 2.7's source. board-duktape.c has the code that they call.
+import { InputError } from '../../src/files/errors.js';
+
+/** What to find, which must be there exactly once, and what to put in its place. `$&` is what was found. */
+const PATCHES: [RegExp, string][] = [
+  // Each bytecode is offered to the fast path first.
+  [
+    /\tins = \*curr_pc\+\+;/g,
+    `curr_pc = run_fast_path(thr, entry_act, curr_pc);
+    consts = DUK_HCOMPFUNC_GET_CONSTS_BASE(thr->heap, DUK__FUN());$&`,
+  ],
+  // Strings in flash are found there, and are never written to: each has its flags already.
+  [
+    /\th = duk__strtable_do_intern\(heap, str, blen, strhash\);/g,
+    'if ((h = find_image_string(str, blen))) return h;$&',
+  ],
+  [/\(h\)->h_flags \|= \(bits\);/g, 'if (~(h)->h_flags & (bits)) $&'],
+  // A closure takes its template's flags, but lies in RAM and must be collected.
+  [/DUK_HEAPHDR_SET_FLAGS\(\(duk_heaphdr \*\) fun_clos,.*/g, '$&\nDUK_HEAPHDR_CLEAR_REACHABLE(&fun_clos->obj.hdr);'],
+  // A strict function does without `caller` and `arguments`, as it has since ES6.
+  [/if \(DUK_HOBJECT_HAS_STRICT\(&fun_clos->obj\)\) \{(?=[^}]*_thrower)/g, 'if (0) {'],
+  // A collection keeps the records and the stack that calls have needed, so that the next step allocates nothing.
+  [/\tduk_heap_free_freelists\(heap\);(?=\s*\/\*\s*\*\s*Mark roots)/g, ''],
+  [/\tduk_valstack_shrink_check_nothrow\(thr_curr,.*/g, ''],
+];
+
+export function patchDuktape(source: string, path: string): string {
+  return PATCHES.reduce((text, [pattern, replacement]) => {
+    if (text.match(pattern)?.length === 1) return text.replace(pattern, replacement);
+    throw new InputError(
+      `${path}: it is not Duktape 2.7, which the firmware needs (${pattern.source} is not there once). ` +
+        'Install that release: Debian 12 and Ubuntu 22.04 have it as duktape-dev.',
+    );
+  }, source);
+}
