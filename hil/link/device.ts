@@ -56,10 +56,17 @@ export interface Stats {
   /** In the hello's unit. */
   perStep: number;
   perLimits: number;
+  /** The most in any one step. NaN from a device that does not say. */
+  worstStep: number;
+  worstLimits: number;
 }
 
 /** A board may still be booting. */
 const HELLO_TRIES = 6;
+/** The characters of a snapshot in one request. */
+const PIECE = 256;
+/** Several times the snapshot of the largest pack. */
+const LONGEST_SNAPSHOT = 1 << 20;
 
 /** The fields of INIT, and those that follow them for a device with the extension "ratings". */
 const OPTIONS = [
@@ -83,6 +90,9 @@ const RATINGS = [
 
 /** An estimator at the far end of a link. */
 export class Device {
+  /** Why the device last refused a snapshot. */
+  refusal = '';
+
   private constructor(
     readonly link: Link,
     readonly hello: Hello,
@@ -169,23 +179,46 @@ export class Device {
   }
 
   async stats(): Promise<Stats> {
-    const [heap_B, perStep, perLimits] = await this.numbers('STATS', [], 3);
-    return { heap_B, perStep, perLimits };
+    const [heap_B, perStep, perLimits, worstStep = NaN, worstLimits = NaN] = await this.numbers('STATS', [], 3);
+    return { heap_B, perStep, perLimits, worstStep, worstLimits };
   }
 
   async save(): Promise<string> {
-    return (await this.link.request('SAVE'))[0] ?? '';
+    if (!this.offers('pieces')) return (await this.link.request('SAVE'))[0] ?? '';
+    let snapshot = '';
+    for (let count = 0; snapshot.length <= LONGEST_SNAPSHOT; count++) {
+      const [piece] = await this.link.request('SAVEPIECE', [encodeNumber(count)]);
+      if (!piece) return snapshot;
+      snapshot += piece;
+    }
+    throw new DeviceFault(
+      `the device's snapshot does not end: ${LONGEST_SNAPSHOT} characters came with no empty piece.`,
+    );
   }
 
   /** False if the device refuses the snapshot. */
   async restore(snapshot: string): Promise<boolean> {
     try {
-      await this.link.request('RESTORE', [snapshot]);
+      if (this.offers('pieces')) await this.restoreInPieces(snapshot);
+      else await this.link.request('RESTORE', [snapshot]);
       return true;
     } catch (error) {
-      if (error instanceof Refusal) return false;
-      throw error;
+      if (!(error instanceof Refusal)) throw error;
+      this.refusal = error.reason;
+      return false;
     }
+  }
+
+  /** A device with no room for the snapshot checks it in one reading, and asks for a second. */
+  private async restoreInPieces(snapshot: string): Promise<void> {
+    let count = 0;
+    const send = (piece: string): Promise<string[]> =>
+      this.link.request('RESTOREPIECE', [encodeNumber(count++), piece]);
+    for (let reading = 0; reading < 2; reading++) {
+      for (let at = 0; at < snapshot.length; at += PIECE) await send(snapshot.slice(at, at + PIECE));
+      if (decodeNumber((await send(''))[0]) === 1) return;
+    }
+    throw new DeviceFault('the device neither restored nor refused the snapshot in two readings.');
   }
 
   private async numbers(type: string, values: (number | undefined)[], expected: number): Promise<number[]> {

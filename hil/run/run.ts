@@ -46,6 +46,10 @@ export interface Asked {
   figures?: Figures;
 }
 
+export interface Stretch extends Stats {
+  steps: number;
+}
+
 /** All that happened in a run, however it ended. */
 export interface RunRecord {
   scenario: Scenario;
@@ -64,6 +68,8 @@ export interface RunRecord {
   struck: Set<Fault>;
   /** The device's figures once it has warmed up, and at the end. */
   stats: Stats[];
+  /** The last figures of each stretch between power cycles, since INIT clears them. */
+  stretches: Stretch[];
   retries: number;
   missedDeadlines?: number;
   compared?: Truth[];
@@ -91,6 +97,8 @@ class Run {
   /** The last two limits given. A charger acts on the older, one sample late. */
   private limits = [NO_POWER, NO_POWER];
   private nextProbe_s: number;
+  /** Which stretch between power cycles this is, and the number of samples before it. */
+  private stretch = { index: 0, start: 0 };
   /** The real time at which the scenario's clock read zero. */
   private origin_ms = performance.now();
 
@@ -114,11 +122,20 @@ class Run {
       if ('snapshot' in moment) await this.powerCycle(moment);
       else await this.sample(moment);
     }
-    record.stats.push(await device.stats());
+    record.stats.push(await this.askStats());
+  }
+
+  private async askStats(): Promise<Stats> {
+    const { record, stretch } = this;
+    const stats = await this.device.stats();
+    record.stretches[stretch.index] = { ...stats, steps: record.moments.length - stretch.start };
+    return stats;
   }
 
   private async powerCycle({ snapshot }: PowerCycle): Promise<void> {
     const { device } = this;
+    await this.askStats();
+    this.stretch = { index: this.stretch.index + 1, start: this.record.moments.length };
     const saved = await device.save();
     await device.initialise({ ...this.record.scenario.device, soc: undefined });
     this.sensors.forgetTime();
@@ -130,7 +147,7 @@ class Run {
     const isTaken = await device.restore(snapshot === 'kept' ? saved : damaged);
     if (isTaken !== (snapshot === 'kept')) {
       throw new DeviceFault(
-        isTaken ? 'the device restored a corrupt snapshot.' : 'the device refused its own snapshot.',
+        isTaken ? 'the device restored a corrupt snapshot.' : `the device refused its own snapshot: ${device.refusal}`,
       );
     }
   }
@@ -150,7 +167,7 @@ class Run {
     if (speed && latency_ms > (1000 * interval_s) / speed) record.missedDeadlines!++;
     this.limits = [this.limits[1], estimate];
     if (record.moments.push({ truth, reading, estimate, latency_ms }) === WARM_SAMPLES)
-      record.stats.push(await device.stats());
+      record.stats.push(await this.askStats());
     if (record.moments.length % COMPARE_SAMPLES === 0) await this.askLimits(horizon_s);
     if (truth.time_s >= this.nextProbe_s) await this.probe(truth.time_s);
   }
@@ -218,6 +235,7 @@ export async function runScenario(setup: Setup, options: RunOptions): Promise<Ru
     asked: [],
     struck: new Set(),
     stats: [],
+    stretches: [],
     retries: 0,
   };
   let device: Device | undefined;

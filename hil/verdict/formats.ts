@@ -27,7 +27,9 @@ export function costText({ cost, device }: Verdict): string {
   const shown = (value: number): string =>
     device.unit === 'ns' ? `${(value / 1000).toFixed(1)} us` : `${Math.round(value)} ${device.unit}`;
   const heap = Number.isNaN(cost.heap_B) ? '' : `, heap ${cost.heap_B} bytes`;
-  return `step ${shown(cost.perStep)}, power limits ${shown(cost.perLimits)}${heap}`;
+  const both = (mean: number, worst: number): string =>
+    Number.isNaN(worst) ? shown(mean) : `${shown(mean)} (worst ${shown(worst)})`;
+  return `step ${both(cost.perStep, cost.worstStep)}, power limits ${both(cost.perLimits, cost.worstLimits)}${heap}`;
 }
 
 /** Empty for a run in lock-step. */

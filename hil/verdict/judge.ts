@@ -1,5 +1,6 @@
 import type { Hello, Stats } from '../link/device.js';
 import type { RunRecord } from '../run/run.js';
+import { wholeCost } from './cost.js';
 import { diagnoseSoc } from './diagnose.js';
 import { measure, oneC_A, probeRatios, settle_s, type Figures } from './measure.js';
 import { unsoundReplies, type Finding } from './replies.js';
@@ -155,7 +156,7 @@ export function judge(record: RunRecord): Verdict {
     samples: record.moments.length,
     duration_s,
     retries: record.retries,
-    cost: record.stats.at(-1),
+    cost: wholeCost(record.stretches),
     checks,
     figures,
   };

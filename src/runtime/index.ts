@@ -16,7 +16,7 @@ export type { Bound } from './estimator/limits/side.js';
 export type { CellFacts, EstimatorOptions, Ratings, Uncertainty } from './estimator/settings.js';
 export { option } from './estimator/option.js';
 export { OPTION_NAMES, refuseUnknown } from './estimator/settings.js';
-export { restoreStates, saveStates } from './estimator/snapshot.js';
+export { restoreStates, saveStates, type NextPiece, type TakePiece } from './estimator/snapshot.js';
 export { evaluatePresent } from './estimator/supervisor/present.js';
 export { KNOTS } from './estimator/tuning.js';
 export { Flag, Status } from './estimator/status.js';

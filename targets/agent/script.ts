@@ -4,17 +4,20 @@ import { bundleEs5, type RatedBattery } from '../es5/bundle.js';
 export function agentBundle(battery: RatedBattery): Promise<string> {
   return bundleEs5(battery, {
     module: 'agent.mjs',
-    names: ['createAgent', 'map'],
+    names: ['createAgent', 'map', 'fromCharCode'],
   });
 }
 
-/** A function that answers lines for ever. `agentArguments` and `readLine` are source text. */
+/**
+ * A function that answers lines for ever. `agentArguments` and `readLine` are source text.
+ * One variable holds the line and then its reply, so that the last reply is not kept while the next is made.
+ */
 export function answeringLoop(agentArguments: string, readLine: string): string {
   return `(function () {
     var answer = shellgauge.createAgent(${agentArguments});
-    for (var line; (line = ${readLine}()) !== null; ) {
-      var reply = answer(line);
-      if (reply) print(reply);
+    for (var text; (text = ${readLine}()) !== null; ) {
+      text = answer(text);
+      if (text) print(text);
     }
   })`;
 }

@@ -5,7 +5,8 @@ export const PUBLIC_NAMES = [
   ...['createEstimator', 'Status', 'cellId', 'layout', 'version'],
   ...OPTION_NAMES.split(', '),
   ...['shownSoc', 'chargeVoltage_V', 'timeToEmpty_s', 'timeToFull_s', 'weakestCell', 'imbalance_Ah'],
-  ...['step', 'powerLimits', 'save', 'restore', 'ready', 'status', 'model_V', 'anode_V', 'offset_A'],
+  ...['step', 'powerLimits', 'ready', 'status', 'model_V', 'anode_V', 'offset_A'],
+  ...['save', 'restore', 'startSave', 'startRestore'],
   ...[
     'sohCapacity',
     'sohResistance',

@@ -55,10 +55,13 @@ describe('the verdict names the cause for a device that', () => {
 
   test('restores a corrupt snapshot, or refuses its own', async () => {
     const cycle = (snapshot) => scenario({ steps: [{ do: 'powerCycle', off_s: 1, snapshot }] });
-    const taking = await bench(cycle('corrupt'), { flaw: () => ({ restore() {} }) });
-    const refusing = await bench(cycle('kept'), { flaw: () => ({ save: () => 'nonsense' }) });
+    const taking = await bench(cycle('corrupt'), { flaw: () => ({ startRestore: () => (piece) => piece === null }) });
+    const pieces = ['nonsense', null];
+    const refusing = await bench(cycle('kept'), { flaw: () => ({ startSave: () => () => pieces.shift() }) });
     expect(taking.cause).toBe('the device restored a corrupt snapshot.');
-    expect(refusing.cause).toBe('the device refused its own snapshot.');
+    expect(refusing.cause).toBe(
+      'the device refused its own snapshot: snapshot refused: it is not of format SG1, SG2 or SG3',
+    );
     expect(refusing.record.isDeviceLost).toBe(false);
   });
 });

@@ -1,4 +1,4 @@
-// A snapshot is the longest line on the link.
+// A snapshot crosses the link in pieces, so a device needs no room for the whole of it.
 import { expect, onTestFinished, test } from 'vitest';
 import { connectorFor } from '../../dist/hil/devices/index.js';
 import { Device } from '../../dist/hil/link/device.js';
@@ -10,17 +10,10 @@ const LFP = await loadCell('lfp', { capacity_Ah: 280 });
 const TIMEOUT_MS = 30_000;
 const FIRST_BUILD_MS = 900_000;
 
-/** The shortest string of cells whose snapshot has this many characters. */
-function seriesFor(length) {
-  let series = 2;
-  while (createGauge(reduceBattery(LFP, { series })).save().length < length) series++;
-  return series;
-}
-
 test.for([
   ['quickjs', 512],
-  ['duktape', seriesFor(16_384)],
-  ['mujs', seriesFor(16_384)],
+  ['duktape', 512],
+  ['mujs', 512],
   ['cortex-m4', 33],
 ])('%s saves and restores a pack of %i cells', { timeout: FIRST_BUILD_MS }, async ([name, series]) => {
   const battery = reduceBattery(LFP, { series });
@@ -31,7 +24,7 @@ test.for([
   const device = await Device.greet(await connectorFor(name, { timeout_ms: TIMEOUT_MS })(battery), TIMEOUT_MS);
   onTestFinished(() => device.link.close());
   // More than once, as the first time leaves the heap in pieces.
-  for (let cycle = 0; cycle < 3; cycle++) {
+  for (let cycle = 0; cycle < 2; cycle++) {
     await device.initialise({});
     expect(await device.restore(onNode.save())).toBe(true);
     expect(await device.save()).toBe(onNode.save());

@@ -10,7 +10,8 @@ import { Lookout } from './limits/lookout.js';
 import { migrate, Old } from './migrate.js';
 import { Owner } from './owner/owner.js';
 import { Settings, type CellFacts, type EstimatorOptions } from './settings.js';
-import { restoreStates, saveStates, type Upgrade } from './snapshot.js';
+import { givePieces, joinPieces, startRestoring, startSaving } from './snapshot.js';
+import type { NextPiece, TakePiece, Upgrade } from './snapshot.js';
 import { Flag } from './status.js';
 import { Guard } from './supervisor/guard.js';
 import { evaluatePresent } from './supervisor/present.js';
@@ -43,6 +44,7 @@ export class Estimator {
   /** The bits that the last `step` returned. */
   status: number = Flag.notReady;
 
+  /** @internal */ changes = 0;
   /** @internal */ readonly guard: Guard;
   /** @internal */ readonly filter: Filter;
   /** @internal */ readonly belief: Belief;
@@ -154,13 +156,22 @@ export class Estimator {
   }
 
   save(): string {
-    return saveStates(this.cell, this.states);
+    return joinPieces(this.startSave());
   }
 
   /** Throws with the reason if the snapshot is refused, and then leaves the estimator as it was. */
   restore(snapshot: string): void {
-    restoreStates(this.cell, this.states, snapshot, (version) => this.upgrade(version));
-    this.resume();
+    givePieces(this.startRestore(), snapshot);
+  }
+
+  /** `save` in pieces of a few hundred characters. The function throws if there is a step between two of them. */
+  startSave(): NextPiece {
+    return startSaving(this.cell, this.states, this);
+  }
+
+  /** `restore` from pieces, which are given twice. The first reading changes nothing, and the second must be finished. */
+  startRestore(): TakePiece {
+    return startRestoring(this.cell, this.states, this, this);
   }
 
   /** SG1 had another filter, and SG2 had no state for the limits or the owner's figures. @internal */
@@ -176,6 +187,7 @@ export class Estimator {
   follow(): void {
     const { filter, supervisor, lookout } = this;
     const wasReady = this.ready;
+    this.changes++;
     const status = (this.status = supervisor.take() | (filter.port.isOutside ? Flag.outsideFit : 0));
     this.publish();
     if (!this.ready) return;

@@ -10,6 +10,16 @@ const WIDTH = 11;
 const LEAST_EXPONENT = -1073;
 const PIECE = 256;
 
+/** The parts between the dots. */
+const enum Field {
+  version,
+  cell,
+  layout,
+  numbers,
+  checksum,
+  count,
+}
+
 function encode(value: number): string {
   let mantissa = Math.min(Math.abs(value), 1e290);
   let exponent = 0;
@@ -35,27 +45,20 @@ function decode(text: string, at: number): number {
   return head & 1 ? -value : value;
 }
 
-/** A polynomial hash modulo a prime, carried on from `sum`: any one wrong character before `end` changes it. */
-function checksum(text: string, end: number, sum = 1): number {
-  for (let i = 0; i < end; i++) sum = (sum * 65599 + text.charCodeAt(i)) % 2147483647;
+/** A polynomial hash modulo a prime, carried on from `sum`: any one wrong character changes it. */
+function checksum(text: string, sum: number): number {
+  for (let i = 0, end = text.length; i < end; i++) sum = (sum * 65599 + text.charCodeAt(i)) % 2147483647;
   return sum;
 }
 
-/** The text is joined from pieces. Growing it by each number would fragment a small heap. */
-export function saveStates(cell: Identity, states: number[][]): string {
-  const pieces = [VERSION + '.' + cell.id + '.' + cell.layout + '.'];
-  for (let i = 0; i < states.length; i++) {
-    for (let j = 0; j < states[i].length; j++) {
-      if (pieces[pieces.length - 1].length > PIECE) pieces.push('');
-      pieces[pieces.length - 1] += encode(states[i][j]);
-    }
-  }
-  let sum = 1;
-  for (let i = 0; i < pieces.length; i++) sum = checksum(pieces[i], pieces[i].length, sum);
-  pieces.push('.' + sum);
-  // A join holds its text three times over. Joined by halves, which `concat` lets go of early, it is held twice.
-  const half = (pieces.length + 1) >> 1;
-  return ''.concat(pieces.splice(0, half).join(''), pieces.splice(0, half).join(''));
+/** Gives the next piece of a snapshot, and null after the last. */
+export type NextPiece = () => string | null;
+/** Takes the next piece of a snapshot, and null after the last. Returns true once the snapshot is restored. */
+export type TakePiece = (piece: string | null) => boolean;
+
+/** Counts the steps and restores, so that one between two pieces is noticed. */
+interface Changing {
+  changes: number;
 }
 
 /** How to read an earlier format: where its numbers go, and what is to be done once they are there. */
@@ -64,33 +67,140 @@ export interface Upgrade {
   apply(): void;
 }
 
+interface Restorable {
+  upgrade(version: number): Upgrade | undefined;
+  /** Derives the outputs from the restored state. */
+  resume(): void;
+}
+
+export function startSaving(cell: Identity, states: number[][], owner: Changing): NextPiece {
+  const { changes } = owner;
+  let header = VERSION + '.' + cell.id + '.' + cell.layout + '.';
+  let sum = 1;
+  let i = 0;
+  let j = 0;
+  return () => {
+    if (i === states.length) return null;
+    if (owner.changes !== changes) throw new Error('snapshot spoilt: the state changed between pieces');
+    let piece = header;
+    header = '';
+    while (i < states.length && piece.length < PIECE) {
+      if (j < states[i].length) piece += encode(states[i][j++]);
+      else {
+        i++;
+        j = 0;
+      }
+    }
+    sum = checksum(piece, sum);
+    return i < states.length ? piece : piece + '.' + sum;
+  };
+}
+
+/** The text is joined from pieces. Growing it by each number would fragment a small heap. */
+export function joinPieces(next: NextPiece): string {
+  const pieces: string[] = [];
+  for (let piece; (piece = next());) pieces.push(piece);
+  // A join holds its text three times over. Joined by halves, which `concat` lets go of early, it is held twice.
+  const half = (pieces.length + 1) >> 1;
+  return ''.concat(pieces.splice(0, half).join(''), pieces.splice(0, half).join(''));
+}
+
+/** The snapshot is read twice, as a small heap has no room for a copy: first to check it, then to write its numbers. */
+export function startRestoring(cell: Identity, states: number[][], owner: Changing, gauge: Restorable): TakePiece {
+  let old: Upgrade | undefined;
+  let targets = states;
+  /** The checksum of the first reading once that has passed, and the owner's changes at that time. */
+  let passed = '';
+  let changes = 0;
+  /** Of this reading. Only the start of each field is kept, or of the numbers what is not yet written. */
+  let fields = [''];
+  let sum = 1;
+  let digits = 0;
+  let isOver = false;
+  let i = 0;
+  let j = 0;
+
+  function takePart(part: string, isAfterDot: boolean): void {
+    if (isAfterDot && fields.length <= Field.count) fields.push('');
+    const field = fields.length - 1;
+    if (field < Field.checksum) sum = checksum(isAfterDot ? '.' + part : part, sum);
+    const text = fields[field] + part;
+    let at = 0;
+    if (field === Field.numbers) {
+      digits += part.length;
+      while (passed && i < targets.length && at + WIDTH <= text.length) {
+        if (j < targets[i].length) {
+          targets[i][j++] = decode(text, at);
+          at += WIDTH;
+        } else {
+          i++;
+          j = 0;
+        }
+      }
+    }
+    fields[field] = text.slice(at, at + PIECE);
+  }
+
+  function check(): void {
+    const name = fields.length > Field.layout ? fields[Field.version] : fields[Field.version].slice(0, VERSION.length);
+    const version = OLD_VERSIONS.indexOf(name) + 1;
+    old = version > 0 ? gauge.upgrade(version) : undefined;
+    targets = old ? old.targets : states;
+    for (let k = 0; k < targets.length; k++) digits -= targets[k].length * WIDTH;
+    let fault = '';
+    if (!fields.join()) fault = 'it is missing or empty';
+    else if (name !== VERSION && !old) fault = 'it is not of format ' + OLD_VERSIONS.join(', ') + ' or ' + VERSION;
+    else if (fields.length !== Field.count || fields[Field.checksum] !== String(sum))
+      fault = 'it is cut short or corrupt';
+    else if (fields[Field.cell] !== cell.id) fault = 'it belongs to another cell';
+    else if (fields[Field.layout] !== cell.layout || digits) fault = 'it is for model ' + fields[Field.layout];
+    if (fault) throw new Error('snapshot refused: ' + fault);
+  }
+
+  return (piece) => {
+    if (typeof piece === 'string') {
+      const words = piece.split(/\s/);
+      for (let k = 0; k < words.length; k++) {
+        if (k > 0 && fields.join()) isOver = true;
+        const parts = isOver ? [] : words[k].split('.');
+        for (let n = 0; n < parts.length; n++) takePart(parts[n], n > 0);
+      }
+      return false;
+    }
+    if (passed) {
+      if (String(sum) !== passed || owner.changes !== changes)
+        throw new Error('snapshot spoilt: it or the state changed in the second reading');
+      if (old) old.apply();
+      gauge.resume();
+    } else check();
+    passed = passed ? '' : String(sum);
+    changes = ++owner.changes;
+    fields = [''];
+    sum = 1;
+    digits = i = j = 0;
+    isOver = false;
+    return !passed;
+  };
+}
+
 /** Throws with the reason, before it changes anything, if the snapshot cannot be used. */
+export function givePieces(take: TakePiece, snapshot: unknown): void {
+  const text = typeof snapshot === 'string' ? snapshot : '';
+  do {
+    for (let at = 0; at < text.length; at += PIECE) take(text.slice(at, at + PIECE));
+  } while (!take(null));
+}
+
+/** For states that belong to no estimator. */
+export function saveStates(cell: Identity, states: number[][]): string {
+  return joinPieces(startSaving(cell, states, { changes: 0 }));
+}
+
 export function restoreStates(
   cell: Identity,
   states: number[][],
   snapshot: unknown,
-  upgrade?: (version: number) => Upgrade,
+  upgrade: Restorable['upgrade'] = () => undefined,
 ): void {
-  const text = typeof snapshot === 'string' ? snapshot.trim().split(/\s/)[0] : '';
-  // The numbers are read where they stand, since a small heap has no room for a copy of them.
-  const end = text.lastIndexOf('.');
-  const start = text.lastIndexOf('.', end - 1) + 1;
-  const parts = text.slice(0, start || VERSION.length).split('.');
-  const version = OLD_VERSIONS.indexOf(parts[0]) + 1;
-  const old = upgrade && version > 0 ? upgrade(version) : null;
-  const targets = old ? old.targets : states;
-  let count = 0;
-  for (let i = 0; i < targets.length; i++) count += targets[i].length;
-  let fault = '';
-  if (text === '') fault = 'it is missing or empty';
-  else if (parts[0] !== VERSION && !old) fault = 'it is not of format ' + OLD_VERSIONS.join(', ') + ' or ' + VERSION;
-  else if (parts.length !== 4 || text.slice(end + 1) !== String(checksum(text, end)))
-    fault = 'it is cut short or corrupt';
-  else if (parts[1] !== cell.id) fault = 'it belongs to another cell';
-  else if (parts[2] !== cell.layout || end - start !== count * WIDTH) fault = 'it is for model ' + parts[2];
-  if (fault) throw new Error('snapshot refused: ' + fault);
-  for (let i = 0, at = start; i < targets.length; i++) {
-    for (let j = 0; j < targets[i].length; j++, at += WIDTH) targets[i][j] = decode(text, at);
-  }
-  if (old) old.apply();
+  givePieces(startRestoring(cell, states, { changes: 0 }, { upgrade, resume() {} }), snapshot);
 }

@@ -7,7 +7,8 @@ import { Start } from '../filter/belief.js';
 import type { Health } from '../health.js';
 import { USUAL_HORIZON_S, type PowerLimits } from '../limits/limits.js';
 import { refuseUnknown, type EstimatorOptions } from '../settings.js';
-import { restoreStates, saveStates, type Upgrade } from '../snapshot.js';
+import { givePieces, joinPieces, startRestoring, startSaving } from '../snapshot.js';
+import type { NextPiece, TakePiece, Upgrade } from '../snapshot.js';
 import { Flag } from '../status.js';
 import { evaluatePresent } from '../supervisor/present.js';
 import { WINDOW_S, WINDOW_TRAVEL } from '../tuning.js';
@@ -165,15 +166,23 @@ export class Pack {
   }
 
   save(): string {
-    return saveStates(this.identity, this.states);
+    return joinPieces(this.startSave());
   }
 
   restore(snapshot: string): void {
-    restoreStates(this.identity, this.states, snapshot, (version) => this.upgrade(version));
-    this.resume();
+    givePieces(this.startRestore(), snapshot);
   }
 
-  private upgrade(version: number): Upgrade {
+  startSave(): NextPiece {
+    return startSaving(this.identity, this.states, this.mean);
+  }
+
+  startRestore(): TakePiece {
+    return startRestoring(this.identity, this.states, this.mean, this);
+  }
+
+  /** @internal */
+  upgrade(version: number): Upgrade {
     const ofMean = this.mean.upgrade(version);
     const old = zeros(oldLength(this.deviations));
     const apply = (): void => {
@@ -185,7 +194,8 @@ export class Pack {
     return { targets: ofMean.targets.concat([old]), apply };
   }
 
-  private resume(): void {
+  /** @internal */
+  resume(): void {
     const { mean } = this;
     mean.resume();
     this.spread.summarise();
