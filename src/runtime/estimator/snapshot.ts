@@ -9,6 +9,7 @@ const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_
 const WIDTH = 11;
 const LEAST_EXPONENT = -1073;
 const PIECE = 256;
+const SPOILT = 'snapshot spoilt: it changed between pieces';
 
 /** The parts between the dots. */
 const enum Field {
@@ -81,7 +82,7 @@ export function startSaving(cell: Identity, states: number[][], owner: Changing)
   let j = 0;
   return () => {
     if (i === states.length) return null;
-    if (owner.changes !== changes) throw new Error('snapshot spoilt: the state changed between pieces');
+    if (owner.changes !== changes) throw new Error(SPOILT);
     let piece = header;
     header = '';
     while (i < states.length && piece.length < PIECE) {
@@ -109,8 +110,8 @@ export function joinPieces(next: NextPiece): string {
 export function startRestoring(cell: Identity, states: number[][], owner: Changing, gauge: Restorable): TakePiece {
   let old: Upgrade | undefined;
   let targets = states;
-  /** The checksum of the first reading once that has passed, and the owner's changes at that time. */
-  let passed = '';
+  /** The checksum of the first reading once that has passed (until then -1), and the owner's changes at that time. */
+  let passed = -1;
   let changes = 0;
   /** Of this reading. Only the start of each field is kept, or of the numbers what is not yet written. */
   let fields = [''];
@@ -128,7 +129,7 @@ export function startRestoring(cell: Identity, states: number[][], owner: Changi
     let at = 0;
     if (field === Field.numbers) {
       digits += part.length;
-      while (passed && i < targets.length && at + WIDTH <= text.length) {
+      while (passed >= 0 && i < targets.length && at + WIDTH <= text.length) {
         if (j < targets[i].length) {
           targets[i][j++] = decode(text, at);
           at += WIDTH;
@@ -167,19 +168,19 @@ export function startRestoring(cell: Identity, states: number[][], owner: Changi
       }
       return false;
     }
-    if (passed) {
-      if (String(sum) !== passed || owner.changes !== changes)
-        throw new Error('snapshot spoilt: it or the state changed in the second reading');
+    const isSecond = passed >= 0;
+    if (isSecond) {
+      if (sum !== passed || owner.changes !== changes) throw new Error(SPOILT);
       if (old) old.apply();
       gauge.resume();
     } else check();
-    passed = passed ? '' : String(sum);
+    passed = isSecond ? -1 : sum;
     changes = ++owner.changes;
     fields = [''];
     sum = 1;
     digits = i = j = 0;
     isOver = false;
-    return !passed;
+    return isSecond;
   };
 }
 
