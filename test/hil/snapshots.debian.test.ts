@@ -1,14 +1,26 @@
 // A snapshot crosses the link in pieces, so a device needs no room for the whole of it.
 import { expect, onTestFinished, test } from 'vitest';
 import { connectorFor } from '../../dist/hil/devices/index.js';
+import { processTransport } from '../../dist/hil/devices/transports.js';
 import { Device } from '../../dist/hil/link/device.js';
 import { loadCell, reduceBattery } from '../../dist/src/index.js';
 import { createGauge } from '../../dist/src/runtime/index.js';
+import { duktapeScript } from '../../dist/targets/agent/script.js';
+import { buildHost } from '../../dist/targets/duktape/host.js';
+import { workspace } from '../support/cli.js';
 import { bench, scenario } from './support.js';
 
 const LFP = await loadCell('lfp', { capacity_Ah: 280 });
 const TIMEOUT_MS = 30_000;
 const FIRST_BUILD_MS = 900_000;
+
+const { write } = workspace();
+
+/** The bench's Duktape has too little heap to make the largest pack, whose array of states is copied as it grows. */
+async function roomyDuktape(battery) {
+  const script = write('agent.js', await duktapeScript(battery, 'duktape', 'ns'));
+  return processTransport([await buildHost(), '--cap', String(832 * 1024), script]);
+}
 
 test.for([
   ['quickjs', 512],
@@ -21,7 +33,8 @@ test.for([
   const cells_V = Array.from({ length: series }, (_, cell) => 3.25 + (cell % 7) / 100);
   for (let i = 0; i < 5; i++) onNode.step(1, 30, NaN, 25, cells_V);
 
-  const device = await Device.greet(await connectorFor(name, { timeout_ms: TIMEOUT_MS })(battery), TIMEOUT_MS);
+  const connect = name === 'duktape' ? roomyDuktape : connectorFor(name, { timeout_ms: TIMEOUT_MS });
+  const device = await Device.greet(await connect(battery), TIMEOUT_MS);
   onTestFinished(() => device.link.close());
   // More than once, as the first time leaves the heap in pieces.
   for (let cycle = 0; cycle < 2; cycle++) {
