@@ -139,7 +139,10 @@ describe('the verdict names the cause for a device that', () => {
     const cramped = (agent) => (line) => (line.length > 1000 ? '' : asReleased(agent)(line));
     expect(await causeWith(cramped)).toMatch(/too long.* RESTORE .*give it the extension "pieces"/);
     let isHung = false;
-    const hanging = (agent) => (line) => ((isHung ||= line.includes('RESTORE')) ? '' : agent(line));
+    const hanging = (agent) => (line) => {
+      isHung ||= line.includes('RESTORE');
+      return isHung ? '' : agent(line);
+    };
     expect(await causeWith(hanging)).toMatch(/^the device hangs: no reply to RESTOREPIECE/);
   });
 });
