@@ -2,25 +2,27 @@
 import { pathToFileURL } from 'node:url';
 import { rollup } from 'rollup';
 import ts from 'typescript';
+import { loopSource, workloadOf } from '../hil/cost/workload.js';
 import { openCircuitCurve, capacity_As } from '../src/cells/balance.js';
 import { linspace } from '../src/cells/curve.js';
 import { loadCell } from '../src/cells/load.js';
 import { reduceBattery, type Battery, type BatteryOptions } from '../src/cells/reduce/index.js';
 import { packagePath } from '../src/files/package.js';
-import type { EstimatorOptions } from '../src/runtime/index.js';
 import { bundleEs5 } from '../targets/es5/bundle.js';
 import type { Circuit, Noise } from './baselines/circuit.js';
 import type { Engine } from './engines.js';
-import { workloadOf } from './workload.js';
 
-/** Source that defines `create()`, which returns something with `step`. */
 export interface Contender {
-  (engine: Engine): Promise<string>;
-  /** Its own samples, if those of the LG M50 would be faults to it. */
-  samples?: number[];
-  /** The number of cell voltages that it is given. */
-  series?: number;
+  /** Source that defines `create()`, which returns something with `step`. */
+  source(engine: Engine): Promise<string>;
+  /** Source that gives it the workload. */
+  loop: string;
 }
+
+/** As the LG M50 answers it. */
+export const WORKLOAD = workloadOf((await battery('lg-m50')).cell);
+
+const onWorkload = (source: Contender['source']): Contender => ({ source, loop: loopSource(WORKLOAD) });
 
 export const NOISE: Noise = { soc: 1e-10, pair_V2: 1e-7, voltage_V2: 1e-4 };
 
@@ -60,24 +62,23 @@ async function imported(engine: Engine, module: string, name: string): Promise<s
 }
 
 export function baseline(module: string, name: string, pairs = 2): Contender {
-  return async (engine) => {
+  return onWorkload(async (engine) => {
     const args = [await exampleCircuit(pairs), ...(name === 'CircuitModel' ? [] : [NOISE]), 0.6].map((value) =>
       JSON.stringify(value),
     );
     return `${await imported(engine, `bench/baselines/${module}.js`, name)}\nfunction create() { return new ${name}(${args.join()}); }`;
-  };
+  });
 }
 
-/** The library on Node, and the bundle elsewhere. It has no guess at the SoC, which makes the longest start. */
-export function gauge(battery: Battery, options: EstimatorOptions = {}, { keepsNames = false } = {}): Contender {
-  const settings = JSON.stringify(options);
+/** The library on Node, and the bundle elsewhere. */
+export function gauge(battery: Battery, { keepsNames = false } = {}): Contender {
   const source = async (engine: Engine): Promise<string> =>
     engine === 'node'
       ? `${await imported(engine, 'src/runtime/index.js', 'createGauge')}
-        function create() { return createGauge(${JSON.stringify(battery)}, ${settings}); }`
+        function create() { return createGauge(${JSON.stringify(battery)}); }`
       : `${await bundleEs5(battery, undefined, { keepsNames })}
-        function create() { return shellgauge.createEstimator(${settings}); }`;
-  return Object.assign(source, { series: battery.pack?.series, samples: workloadOf(battery.cell) });
+        function create() { return shellgauge.createEstimator(); }`;
+  return { source, loop: loopSource(workloadOf(battery.cell), battery.pack) };
 }
 
 export async function battery(cell: string, options: BatteryOptions = {}, capacity_Ah?: number): Promise<Battery> {
@@ -86,7 +87,7 @@ export async function battery(cell: string, options: BatteryOptions = {}, capaci
 
 /** A model with no filter, on Node. */
 export function modelAlone(cell: string, options: BatteryOptions): Contender {
-  return async (engine) => {
+  return onWorkload(async (engine) => {
     const reduced = reduceBattery(await loadCell(cell), options).cell;
     const scale = reduced.capacity_As / capacity_As(await loadCell('lg-m50'));
     return `${await imported(engine, 'src/runtime/index.js', 'createModel')}
@@ -102,5 +103,5 @@ export function modelAlone(cell: string, options: BatteryOptions): Contender {
           ${'member' in reduced.model ? '' : 'model.evaluate();'}
         } };
       }`;
-  };
+  });
 }

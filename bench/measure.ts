@@ -1,7 +1,7 @@
 // Times and counts a contender on an engine.
+import { SAMPLES } from '../hil/cost/workload.js';
 import type { Contender } from './contenders.js';
 import { runOn, type Engine } from './engines.js';
-import { SAMPLES, workload } from './workload.js';
 
 export interface Cost {
   /** Nanoseconds. */
@@ -12,32 +12,9 @@ export interface Cost {
 /** How long one timed repeat lasts. The best of several is taken. */
 const REPEAT_NS = 1e8;
 
-/**
- * Source that defines `run(contender, passes, withLimits)`, and `load(i)`, which readies the cells' voltages for the
- * row at `i`. The cells of a pack lie a few millivolts apart, and their readings have a millivolt of noise.
- */
-async function loop({ series = 1, samples }: Contender): Promise<string> {
-  const cells = `for (var c = 0; c < ${series}; c++) CELLS[c] = ROWS[i + 2] + 0.001 * ((c % 7) - 3) + NOISE[(i + 5 * c) % 11];`;
-  return `
-    var ROWS = [], CELLS = [0.5], NOISE = [0, 6, -9, 3, 10, -5, -2, 8, -10, 1, -2].map(function (n) { return n / 1e4; });
-    (function (text) {
-      for (var n = 0, from = 0, to; (to = text.indexOf(',', from)) > 0; from = to + 1) ROWS[n++] = Number(text.slice(from, to));
-    })('${(samples ?? (await workload())).join()},');
-    function load(i) { ${series > 1 ? cells : ''} }
-    function run(contender, passes, withLimits) {
-      for (var rows = ROWS, cells = CELLS; passes > 0; passes--) {
-        for (var i = 0; i < ${4 * SAMPLES}; i += 4) {
-          load(i);
-          contender.step(rows[i], rows[i + 1], ${series} * rows[i + 2], rows[i + 3], cells);
-          if (withLimits) contender.powerLimits(10);
-        }
-      }
-    }`;
-}
-
 /** Runs `body` once the script's set-up code is gone, and returns the last line that it prints. */
 export async function runBody(engine: Engine, contender: Contender, body: string): Promise<string> {
-  const script = `${await contender(engine)}\n${await loop(contender)}\n(function () { ${body} })${engine === 'node' ? '()' : ''};`;
+  const script = `${await contender.source(engine)}\n${contender.loop}\n(function () { ${body} })${engine === 'node' ? '()' : ''};`;
   return runOn(engine, script);
 }
 
@@ -91,7 +68,7 @@ export async function heap(contender: Contender): Promise<{ first_B: number; fur
   const bare_B = Number(await runOn('cortex-m4', 'print(heapBytes())'));
   const used = `function used() { var one = create(); one.step(1, 1, 3.8, 25); one.powerLimits(10); return one; }`;
   const body = `(function () { ${used} var kept = [used()], first = heapBytes(); kept[1] = used(); print([first, heapBytes() - first]); })`;
-  const [first_B, further_B] = (await runOn('cortex-m4', `${await contender('cortex-m4')};${body}`))
+  const [first_B, further_B] = (await runOn('cortex-m4', `${await contender.source('cortex-m4')};${body}`))
     .split(',')
     .map(Number);
   return { first_B: first_B - bare_B, further_B };

@@ -1,7 +1,7 @@
 // Where the instructions go on the emulated Cortex-M4, method by method.
+import { SAMPLES } from '../hil/cost/workload.js';
 import type { Contender } from './contenders.js';
 import { runBody } from './measure.js';
-import { SAMPLES } from './workload.js';
 
 /** For one sample. A plain function, and the cost of making a call, count in the method that calls. */
 export interface Share {

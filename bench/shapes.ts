@@ -4,7 +4,8 @@ import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileWriter, parquetWriteRows } from 'hyparquet-writer';
 import { packagePath } from '../src/files/package.js';
 import { scratchPath } from '../targets/toolchain.js';
-import { SAMPLES, workload } from './workload.js';
+import { SAMPLES } from '../hil/cost/workload.js';
+import { WORKLOAD } from './contenders.js';
 
 type Row = Record<(typeof TITLES)[number], number>;
 /** Writes a log of `count` rows. `rowAt` gives any sample of the workload. */
@@ -53,7 +54,7 @@ export const SHAPES: Record<string, Writer> = {
 
 /** To a CSV with power limits, start-up included. */
 export async function replaySpeed(write: Writer, count: number): Promise<{ rowsPerSecond: number; peak_MB: number }> {
-  const [log, out, samples] = [scratchPath('log'), scratchPath('out.csv'), await workload()];
+  const [log, out, samples] = [scratchPath('log'), scratchPath('out.csv'), WORKLOAD];
   await write(log, count, (index) => {
     const [dt_s, current_A, voltage_V, temperature_C] = samples.slice(4 * (index % SAMPLES), 4 * (index % SAMPLES) + 4);
     // The workload's intervals are 1 s with a jitter.

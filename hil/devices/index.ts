@@ -5,10 +5,12 @@ import { didYouMean, InputError } from '../../src/files/errors.js';
 import { createGauge } from '../../src/runtime/index.js';
 import { createAgent } from '../../targets/agent/agent.js';
 import { agentBundle, answeringLoop, duktapeScript } from '../../targets/agent/script.js';
-import { emulatorCommand, requireEmulator } from '../../targets/cortex-m/firmware.js';
+import { emulatorCommand, requireEmulator } from '../../targets/cortex-m/emulator.js';
+import { buildImage } from '../../targets/cortex-m/firmware.js';
 import { buildHost } from '../../targets/duktape/host.js';
 import { bundleFacts, type Bundle } from '../../targets/es5/facts.js';
 import { requireTool, scratchPath } from '../../targets/toolchain.js';
+import { boardFor_KB, estimateRam_KB } from '../cost/ram.js';
 import type { Transport } from '../link/link.js';
 import { localTransport, processTransport, serialTransport } from './transports.js';
 
@@ -17,10 +19,12 @@ export type Connect = (battery: Battery) => Promise<Transport>;
 export interface DeviceOptions {
   timeout_ms: number;
   baud: number;
+  /** The emulated board's. */
+  ram_KB?: number;
 }
 
 /** The 512 KB that an OVMS module gives its scripts, and room for the host's wider pointers. */
-const DUKTAPE_CAP_B = 768 * 1024;
+const DUKTAPE_CAP_B = 832 * 1024;
 
 /** MuJS hands over a long line in pieces, whose size depends on its release. Only a checksum marks the last. */
 const MUJS_READ_LINE = `(function () {
@@ -64,13 +68,16 @@ const DEVICES: Record<string, (battery: Battery, options: DeviceOptions) => Prom
       saved(`${await agentBundle(battery)}${answeringLoop('"mujs"', MUJS_READ_LINE)}();`),
     ]);
   },
-  'cortex-m4': async (battery) => {
+  'cortex-m4': async (battery, { ram_KB }) => {
     requireEmulator();
-    return processTransport(await emulatorCommand(saved(await duktapeScript(battery, 'cortex-m4', 'instructions'))));
+    const image = await buildImage(await duktapeScript(battery, 'cortex-m4', 'instructions'));
+    return processTransport(await emulatorCommand(image, ram_KB ?? boardFor_KB(await estimateRam_KB(image, battery))));
   },
 };
 
 export function connectorFor(device: string, options: DeviceOptions): Connect {
+  if (options.ram_KB && device !== 'cortex-m4')
+    throw new InputError(`--ram is the emulated board's, but the device is ${device}. Pass --device cortex-m4.`);
   if (/^serial:./.test(device)) return () => serialTransport(device.slice('serial:'.length), options.baud);
   const names = [...Object.keys(DEVICES), 'serial:PATH'];
   if (Object.hasOwn(DEVICES, device)) return (battery) => DEVICES[device](battery, options);

@@ -21,6 +21,11 @@ export function wholeFrom(least: number, most: number): (text: string) => number
   };
 }
 
+export function ramOption(): Option {
+  const help = "the Cortex-M4 board's RAM; unless given, 128, or 384 for a battery that needs more";
+  return new Option('--ram <KB>', help).argParser(wholeFrom(32, 4096));
+}
+
 export const socFraction = numberFrom(0, 1, ' (a fraction, not a percentage)');
 export const celsius = numberFrom(-60, 150, ', in degrees Celsius');
 

@@ -11,7 +11,7 @@ import {
   addReadingFlags,
   addSensorFlag,
 } from './options.js';
-import { celsius, currentSignOption, examples, numberFrom, socFraction, wholeFrom } from './options.js';
+import { celsius, currentSignOption, examples, numberFrom, socFraction, wholeFrom, ramOption } from './options.js';
 
 function defineReplay(program: Command): void {
   const command = addCellFlag(program.command('replay'))
@@ -74,6 +74,7 @@ function defineHil(program: Command): void {
     .argument('[scenario...]', 'scenario files, built-in scenarios, or the sets short, default and all')
     .option('--device <device>', 'node, quickjs, duktape, mujs, cortex-m4 or serial:PATH', 'quickjs')
     .option('--baud <rate>', 'of a serial device', wholeFrom(300, 12e6), 115200)
+    .addOption(ramOption())
     .option(
       '--timeout <ms>',
       'how long to wait for each reply; a request is tried three times',
@@ -105,7 +106,8 @@ function defineBundle(program: Command): void {
         .choices(['es5', 'ovms', 'ovms-store', 'agent', 'cortex-m4'])
         .default('es5'),
     )
-    .requiredOption('--out <file.js>', 'the script to write, or for ovms-store the folder');
+    .requiredOption('--out <file.js>', 'the script to write, or for ovms-store the folder')
+    .addOption(ramOption());
   addPackFlags(addSensorFlag(addModelFlags(addRatingFlags(addDatasheetFlags(command)))))
     .addOption(
       new Option('--readings <which>', "the voltages given besides the pack's; cells unless given").choices([
@@ -119,6 +121,7 @@ function defineBundle(program: Command): void {
       examples(
         'bundle --cell lfp --capacity 280 --series 16 --out gauge.js',
         'bundle --cell lg-m50 --out gauge.js',
+        'bundle --cell lfp --capacity 280 --series 16 --target cortex-m4 --ram 128 --out script.bin',
         'bundle --cell my-cell.json --series 96 --parallel 2 --target ovms --out shellgauge.js',
         'bundle --cell nmc --capacity 150 --series 96 --target ovms-store --out store',
       ),

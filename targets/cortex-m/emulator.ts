@@ -1,10 +1,15 @@
 // How QEMU runs the firmware with a script.
+import { spawn } from 'node:child_process';
+import { createInterface } from 'node:readline';
+import { InputError } from '../../src/files/errors.js';
 import { requireTool } from '../toolchain.js';
-import { buildFirmware, PACKAGES, scriptRegion } from './firmware.js';
+import { buildFirmware, buildImage, PACKAGES, scriptAddress } from './firmware.js';
 
 const EMULATOR = 'qemu-system-arm';
 /** All that the emulated board has. */
 export const MOST_RAM_KB = 4096;
+
+const LONGEST_RUN_MS = 600_000;
 
 export const requireEmulator = (): void => requireTool(EMULATOR, PACKAGES);
 
@@ -14,6 +19,17 @@ export async function emulatorCommand(image: string, ram_KB?: number): Promise<s
   return [
     ...[EMULATOR, '-machine', 'mps2-an386', '-display', 'none', '-monitor', 'none', '-nic', 'none'],
     ...['-no-reboot', '-icount', 'shift=0', '-serial', 'stdio', '-kernel', await buildFirmware(ram_KB)],
-    ...['-device', `loader,file=${image.replaceAll(',', ',,')},addr=${scriptRegion().address},force-raw=on`],
+    ...['-device', `loader,file=${image.replaceAll(',', ',,')},addr=${scriptAddress()},force-raw=on`],
   ];
+}
+
+/** Runs a script to its end, and returns the last line that it prints. */
+export async function runOnBoard(script: string, ram_KB = MOST_RAM_KB): Promise<string> {
+  const [command, ...args] = await emulatorCommand(await buildImage(script), ram_KB);
+  const emulator = spawn(command, args, { stdio: ['pipe', 'pipe', 'ignore'], timeout: LONGEST_RUN_MS });
+  const lines: string[] = [];
+  // The firmware's last words are followed by a reset, which ends the emulator.
+  for await (const line of createInterface(emulator.stdout)) if (line) lines.push(line);
+  if (lines.at(-1) === 'script ended') return lines.at(-2)!;
+  throw new InputError(`The script stopped on the emulated Cortex-M4: ${lines.slice(-2).join('; ') || 'no answer'}`);
 }

@@ -29,14 +29,14 @@
 #define COMPARISON(name, operator) OPERATION(name, \
   if (ARE_NATURAL) GIVE(of_truth(b.low operator c.low)); \
   NEED_DOUBLES(); \
-  if (((b.high | c.high) & SIGN) == 0 && b.high < INFINITE && c.high < INFINITE) GIVE(of_truth(b.bits operator c.bits)); \
-  GIVE(of_truth(compare(b, c) operator 0.0f));)
+  if (b.high < INFINITE && c.high < INFINITE) GIVE(of_truth(b.bits operator c.bits)); \
+  GIVE(of_truth(!is_nan(b) && !is_nan(c) && rank(b) operator rank(c)));)
 
 #define EQUALITY(name, when_equal) OPERATION(name, \
   if (ARE_NATURAL) GIVE(of_truth((b.low == c.low) == when_equal)); \
   if (b.high >= STRING && c.high >= STRING && b.high == c.high) GIVE(of_truth((b.low == c.low) == when_equal)); \
   NEED_DOUBLES(); \
-  GIVE(of_truth((compare(b, c) == 0.0f) == when_equal));)
+  GIVE(of_truth((!is_nan(b) && rank(b) == rank(c)) == when_equal));)
 
 #define BITWISE(name, result) OPERATION(name, NEED(make_int32(&b) && make_int32(&c)); GIVE(result);)
 

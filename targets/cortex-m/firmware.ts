@@ -1,6 +1,7 @@
 // Builds the bare-metal firmware, and a script's image for its flash.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { InputError } from '../../src/files/errors.js';
 import { packagePath } from '../../src/files/package.js';
 import { DUKTAPE_SOURCES } from '../duktape/host.js';
 import { buildOnce, requireFile, requireTool, runTool, scratchPath } from '../toolchain.js';
@@ -19,10 +20,11 @@ const own = (file: string): string => packagePath('targets', file);
 const CONFIGURATION = ['-I', DUKTAPE_SOURCES, '-I', own('duktape'), '-include', own('cortex-m/config.h')];
 const MEMORY_MAP = own('cortex-m/memory.ld');
 
-/** Where the script is flashed, and the room for it. */
-export function scriptRegion(): { address: string; size_B: number } {
-  const [, address, size_KB] = /SCRIPT.*ORIGIN = (\w+), LENGTH = (\d+)K/.exec(readFileSync(MEMORY_MAP, 'utf8'))!;
-  return { address, size_B: 1024 * Number(size_KB) };
+/** Where the script is flashed. A port sets that in memory.ld. */
+export function scriptAddress(): string {
+  const found = /SCRIPT.*ORIGIN *= *(0x[\da-f]+)/i.exec(readFileSync(MEMORY_MAP, 'utf8'));
+  if (found) return found[1];
+  throw new InputError(`${MEMORY_MAP}: SCRIPT has no address. Give it one in hexadecimal, as in ORIGIN = 0x00040000.`);
 }
 
 /** All of the firmware as one object file. The first build takes about half a minute. */
@@ -63,6 +65,21 @@ export async function buildFirmware(ram_KB = USUAL_RAM_KB): Promise<string> {
   );
 }
 
+async function sectionSizes_B(): Promise<number[]> {
+  return (await runTool('arm-none-eabi-size', [await buildFirmware()])).match(/\d+/g)!.map(Number);
+}
+
+export async function firmwareFlash_B(): Promise<number> {
+  const [code_B, data_B] = await sectionSizes_B();
+  return code_B + data_B;
+}
+
+/** The stack and the variables. The rest of the RAM is heap. */
+export async function fixedRam_B(): Promise<number> {
+  const [, data_B, zeroed_B] = await sectionSizes_B();
+  return data_B + zeroed_B;
+}
+
 /** The bytecode depends on the configuration, so its compiler is built with the firmware's. */
 function buildImageWriter(): Promise<string> {
   requireTool('cc', PACKAGES);
@@ -76,6 +93,6 @@ function buildImageWriter(): Promise<string> {
 export async function buildImage(script: string): Promise<string> {
   const [source, image] = [scratchPath('script.js'), scratchPath('script.bin')];
   writeFileSync(source, script);
-  await runTool(await buildImageWriter(), [source, scriptRegion().address, image]);
+  await runTool(await buildImageWriter(), [source, scriptAddress(), image]);
   return image;
 }

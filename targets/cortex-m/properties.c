@@ -43,7 +43,7 @@ INLINE int find_own(Value owner, Value key, uint32_t needed, Value **found) {
   duk_hobject *object = owner.object;
   if (key.high == NATURAL) {
     *found = (Value *)object->props + key.low;
-    return key.low < object->a_size16 && object->e_size16 == 0 && (*found)->high != UNUSED;
+    return key.low < object->a_size16 && object->e_size16 == 0 && !is_gap(**found);
   }
   int place = DUK_LIKELY(key.high == STRING) ? place_of(object, key.string) : -1;
   if (DUK_UNLIKELY(place < 0 || !is_plain(object, place, needed))) return 0;

@@ -19,7 +19,6 @@ typedef union __attribute__((may_alias)) {
 /* Integers are of 48 bits. These two are the high words of those within 2^32 of zero. */
 #define NATURAL HIGH_WORD(DUK_TAG_FASTINT)
 #define NEGATIVE (NATURAL | 0xFFFF)
-#define UNUSED HIGH_WORD(DUK_TAG_UNUSED)
 #define UNDEFINED HIGH_WORD(DUK_TAG_UNDEFINED)
 #define FALSE_WORD HIGH_WORD(DUK_TAG_BOOLEAN)
 #define STRING HIGH_WORD(DUK_TAG_STRING)
@@ -71,19 +70,19 @@ INLINE int make_int32(Value *value) {
   return 1;
 }
 
-/* Of two doubles: a float on the same side of zero as their difference, or NaN if either is. */
-INLINE float compare(Value a, Value b) {
-  if ((a.high & ~SIGN) > INFINITE || (b.high & ~SIGN) > INFINITE) return NAN;
-  int64_t left = a.high & SIGN ? INT64_MIN - (int64_t)a.bits : (int64_t)a.bits;
-  int64_t right = b.high & SIGN ? INT64_MIN - (int64_t)b.bits : (int64_t)b.bits;
-  return left < right ? -1.0f : left == right ? 0.0f : 1.0f;
-}
+INLINE int is_nan(Value value) { return (value.high & ~SIGN) > INFINITE; }
+
+/* An integer that orders doubles, with both zeros alike. */
+INLINE int64_t rank(Value value) { return value.high & SIGN ? INT64_MIN - (int64_t)value.bits : (int64_t)value.bits; }
 
 INLINE int is_true(Value *value) {
   if (value->high == FALSE_WORD) return 0;
   if (value->high == FALSE_WORD + 1 || value->high == OBJECT) return 1;
   return value->high == NATURAL ? value->low != 0 : duk_js_toboolean((duk_tval *)value);
 }
+
+/* Duktape sets only the tag of a gap in an array, and leaves the rest of its high word as it was. */
+INLINE int is_gap(Value value) { return value.high >> 16 == DUK_TAG_UNUSED; }
 
 INLINE int is_built_in(Value value) { return value.high >> 16 == DUK_TAG_LIGHTFUNC; }
 

@@ -1,11 +1,9 @@
-import { existsSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { agentBundle, duktapeScript } from '../../../targets/agent/script.js';
-import { buildFirmware, scriptImage } from '../../../targets/cortex-m/firmware.js';
-import { bundleEs5, type RatedBattery } from '../../../targets/es5/bundle.js';
+import { agentBundle } from '../../../targets/agent/script.js';
+import { bundleEs5 } from '../../../targets/es5/bundle.js';
 import { ovmsPlugin } from '../../../targets/ovms/script.js';
 import { storeFiles } from '../../../targets/ovms/store.js';
-import { scratchPath } from '../../../targets/toolchain.js';
 import { loadCellOf } from '../../cells/load.js';
 import { checkRatings } from '../../cells/ratings.js';
 import { reduceBattery } from '../../cells/reduce/index.js';
@@ -20,24 +18,18 @@ import {
   type CellFlags,
 } from '../options.js';
 import { note } from '../terminal.js';
-
-async function firmwareScript(battery: RatedBattery): Promise<Buffer> {
-  const path = scratchPath('agent.js');
-  writeFileSync(path, await duktapeScript(battery, 'cortex-m4', 'instructions'));
-  note(`The firmware that runs it: ${await buildFirmware()}`);
-  return scriptImage(path, battery);
-}
+import { boardImage } from './bundle-board.js';
 
 const TARGETS = {
   es5: bundleEs5,
   ovms: ovmsPlugin,
   'ovms-store': ovmsPlugin,
   agent: agentBundle,
-  'cortex-m4': firmwareScript,
 };
 
 interface Flags extends CellFlags, BatteryFlags {
-  target: keyof typeof TARGETS;
+  target: keyof typeof TARGETS | 'cortex-m4';
+  ram?: number;
   out: string;
 }
 
@@ -56,12 +48,16 @@ function writeStore(folder: string, plugin: string, cell: string): void {
 
 export async function run(flags: Flags): Promise<void> {
   refuseOverwrite([flags.out], [flags.cell]);
+  if (flags.ram && flags.target !== 'cortex-m4')
+    throw new InputError(`--ram is a board's, but the target is ${flags.target}. Pass --target cortex-m4.`);
   if (flags.target === 'ovms-store') refuseFile(flags.out);
   const cell = await loadCellOf(cellOptions(flags), note);
   const battery = { ...reduceBattery(cell, batteryOptions(flags)), ratings: ratingOptions(flags) };
   checkRatings(battery, battery.ratings, ratingFlag);
-  const script = await TARGETS[flags.target](battery);
+  const script = await (flags.target === 'cortex-m4' ? boardImage(battery, flags.ram) : TARGETS[flags.target](battery));
   if (flags.target === 'ovms-store') writeStore(flags.out, script as string, flags.cell);
   else writeAtomically(flags.out, script);
   note(`${flags.out}: ${cell.name} for ${flags.target}, ${Buffer.byteLength(script)} bytes`);
+  if (flags.target === 'es5' || flags.target === 'agent')
+    note('For its flash, RAM, and mean and worst step on a small board, run this with --target cortex-m4.');
 }

@@ -61,8 +61,8 @@ export interface Model {
   differentiate(): void;
 }
 
-/** A model with its hysteresis and heat taken off. */
-export function innermost(model: Model): Model {
-  const { inner } = model as { inner?: Model };
+/** A model, or its numbers, with the hysteresis and heat taken off. */
+export function innermost<Wrapped extends object>(model: Wrapped): Wrapped {
+  const { inner } = model as { inner?: Wrapped };
   return inner ? innermost(inner) : model;
 }

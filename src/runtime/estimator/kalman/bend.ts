@@ -51,6 +51,8 @@ export class BentMeasurement {
   constructor(
     private readonly kalman: Kalman,
     private readonly curve: Curve,
+    /** The fewest strides across the integral. Only the posterior's own moments need one for each deviation. */
+    private readonly strides = 2 * REACH,
   ) {
     this.inner = zeros(kalman.size);
     this.outer = zeros(kalman.size);
@@ -112,7 +114,7 @@ export class BentMeasurement {
     const sigma = Math.sqrt(priorVariance);
     const end = max(min(REACH * sigma, curve.most), 1e-3 * sigma);
     let from = (curve.shift = min(max(-REACH * sigma, curve.least), -1e-3 * sigma));
-    const longest = (end - from) / (2 * REACH - 1e-6);
+    const longest = (end - from) / (this.strides - 1e-6);
     const shortest = longest / (1 << MOST_HALVINGS);
     curve.read();
     let fromValue = curve.value;

@@ -33,6 +33,8 @@ export const enum Deviation {
 
 export const DEVIATION_STATES = 4;
 const ENTRIES = Deviation.expected_V - Deviation.covariance;
+/** A cell's update takes only the line from the integral, for which a few strides are enough. */
+const STRIDES = 4;
 /** Priors. One reading that is the lowest or the highest of many has the worst of their offsets. */
 const SIGMAS = [0.04, 0.3, 0.04, 0.004];
 const EXTREME_OFFSET_V = 0.01;
@@ -65,7 +67,7 @@ export class Deviations implements Curve {
   least = 0;
   most = 0;
   private readonly kalman = new Kalman(DEVIATION_STATES);
-  private readonly measurement: BentMeasurement = new BentMeasurement(this.kalman, this);
+  private readonly measurement: BentMeasurement = new BentMeasurement(this.kalman, this, STRIDES);
   /** The curve's part of the lead, at the loaded cell's SoC. */
   private curve_V = 0.5;
   /** How many turns like this one see the same error of the model. Together they are one piece of evidence. */

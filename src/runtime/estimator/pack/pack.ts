@@ -190,6 +190,7 @@ export class Pack {
   resume(): void {
     const { mean } = this;
     mean.resume();
+    this.readings.mayBeAside = true;
     this.spread.summarise();
     this.spread.place();
     mean.publishAdvice();

@@ -42,6 +42,8 @@ export class CellReadings {
   /** Each cell's voltage in this sample, or zero if it is missing or set aside. */
   readonly used_V: number[];
   readonly frozen: FrozenReadings;
+  /** False only while no cell's timer is running. A restore must set it. */
+  mayBeAside = true;
   private readonly sorted_V: number[];
   /** The sample: its interval, the pack's voltage, and the typical cell's voltage and prompt drop. */
   private dt_s = 0.5;
@@ -155,15 +157,13 @@ export class CellReadings {
     let aside = 0;
     // A false jump leaves at least half of itself unexplained.
     const mayBeFalse = isSeen && abs(unexplained_V) > least_V / 2;
-    for (let cell = 0; cell < count; cell++) {
+    const isScanned = mayBeFalse || this.mayBeAside;
+    this.mayBeAside = mayBeFalse;
+    for (let cell = 0; isScanned && cell < count; cell++) {
       const state = cells[cell];
-      const isSuspect = mayBeFalse && used_V[cell] > 0;
-      if (!isSuspect) {
-        state[Deviation.aside_s] = 0;
-        continue;
-      }
       const jump_V = used_V[cell] - typical_V - state[Deviation.lead_V] + state[Deviation.growth] * drop_V;
-      const isFalse = abs(jump_V) > least_V && abs(unexplained_V + jump_V) < abs(jump_V) / 2;
+      const isFalse =
+        isSeen && used_V[cell] > 0 && abs(jump_V) > least_V && abs(unexplained_V + jump_V) < abs(jump_V) / 2;
       const aside_s = (state[Deviation.aside_s] = isFalse ? state[Deviation.aside_s] + dt_s : 0);
       if (!isFalse || aside_s > LONGEST_ASIDE_S) continue;
       unexplained_V += jump_V;

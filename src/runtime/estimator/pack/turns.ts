@@ -3,6 +3,7 @@ import { abs, clamp, max, min, zeros } from '../../model/math.js';
 import type { Estimator } from '../estimator.js';
 import { Start } from '../filter/belief.js';
 import { Flag } from '../status.js';
+import { WINDOW_S, WINDOW_TRAVEL } from '../tuning.js';
 import { Deviation, type Deviations } from './deviations.js';
 import { Sum, type CellReadings } from './readings.js';
 
@@ -13,10 +14,13 @@ const enum Turn {
   count,
 }
 
-/** Every cell has a turn in this time, or in this travel. Cells drift apart far more slowly than they move together. */
-const ROUND_S = 80;
-const ROUND_TRAVEL = 0.01;
-/** The pack is summed up after each group of this many turns. A start hurries no more than a group into a sample. */
+/**
+ * Every cell has a turn in a round, which lasts one of the mean filter's windows for each so many cells, up to the
+ * second. Cells drift apart far more slowly than they move together.
+ */
+const CELLS_TO_A_WINDOW = 4;
+const MOST_WINDOWS = 4;
+/** The pack is summed up after each group of this many turns. A start or a hole puts no more than a group into a sample. */
 const GROUP = 3;
 
 export class Turns {
@@ -35,11 +39,13 @@ export class Turns {
     const { dt_s, held_A } = mean.guard;
     const drawn = clamp((held_A * dt_s) / mean.filter.settings.capacity_As, -1, 1);
     for (let cell = 0; cell < count; cell++) cells[cell][Deviation.drawn] += drawn;
+    const windows = clamp(count / CELLS_TO_A_WINDOW, 1, MOST_WINDOWS);
     // The first rounds are short, as there is most to learn.
-    const round_s = min(ROUND_S, mean.belief.start[Start.age_s] / 4);
+    const round_s = min(windows * WINDOW_S, mean.belief.start[Start.age_s] / 4);
     const hurried = min(dt_s < round_s ? (count * dt_s) / round_s : count, GROUP);
-    const usual = count * max(dt_s / ROUND_S, abs(drawn) / ROUND_TRAVEL);
-    state[Turn.owed] += min(max(usual, hurried), count);
+    // The turns that a hole missed are not made up.
+    const rounds = mean.status & Flag.gap ? 0 : max(dt_s / WINDOW_S, abs(drawn) / WINDOW_TRAVEL) / windows;
+    state[Turn.owed] += min(max(count * rounds, hurried), count);
     if (state[Turn.owed] < min(GROUP, count)) return false;
     const isUsable = !(mean.status & (Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage));
     deviations.drop_V = readings.state[Sum.drop_V];

@@ -1,0 +1,54 @@
+// `bundle --target cortex-m4`: the script's image, and what it needs of a board.
+import { readFileSync } from 'node:fs';
+import { countBattery } from '../../../hil/cost/counts.js';
+import { boardFor_KB, neededRam_KB, runsIn } from '../../../hil/cost/ram.js';
+import { DeviceFault } from '../../../hil/link/link.js';
+import { duktapeScript } from '../../../targets/agent/script.js';
+import { buildFirmware, buildImage, firmwareFlash_B } from '../../../targets/cortex-m/firmware.js';
+import type { RatedBattery } from '../../../targets/es5/bundle.js';
+import { InputError } from '../../files/errors.js';
+import { innermost } from '../../runtime/index.js';
+import { note } from '../terminal.js';
+
+const kilobytes = (bytes: number): string => `${Math.ceil(bytes / 1024)} KB`;
+const rounded = (count: number): string => Number(count.toPrecision(3)).toLocaleString('en');
+
+function largestPart({ cell, pack }: RatedBattery): [string, string] {
+  const { kind } = innermost(cell.model);
+  if (kind === 'parallel') return ['This group of parallel cells or zones', 'fewer of those'];
+  if (kind === 'zoned') return ['This cell with zones or several materials', 'fewer --zones'];
+  return pack ? [`This pack of ${pack.series} cells`, '--readings extremes'] : ['This cell', 'a smaller model'];
+}
+
+/** Returns the RAM that it needs, and that of the board. */
+async function fit(image: string, battery: RatedBattery, given_KB: number | undefined): Promise<[number, number]> {
+  const needed_KB = await neededRam_KB(image, battery);
+  const ram_KB = given_KB ?? boardFor_KB(needed_KB);
+  if (needed_KB <= ram_KB) return [needed_KB, ram_KB];
+  if (await runsIn(image, battery, ram_KB)) return [ram_KB, ram_KB];
+  const [part, remedy] = largestPart(battery);
+  throw new InputError(
+    `${part} needs ${needed_KB} KB of RAM, and the board has ${ram_KB} KB: there is no memory left. ` +
+      `For a larger board, pass --ram ${needed_KB} or more. Otherwise use ${remedy}.`,
+  );
+}
+
+export async function boardImage(battery: RatedBattery, given_KB: number | undefined): Promise<Buffer> {
+  const path = await buildImage(await duktapeScript(battery, 'cortex-m4', 'instructions'));
+  const [needed_KB, ram_KB] = await fit(path, battery, given_KB).catch((error: unknown) => {
+    if (!(error instanceof DeviceFault)) throw error;
+    throw new InputError(`The script does not run on the emulated Cortex-M4: ${error.message}`);
+  });
+  const [image, counts] = [readFileSync(path), await countBattery(battery)];
+  note(
+    [
+      'What it needs, measured on the emulated Cortex-M4:',
+      `  flash        ${kilobytes(image.length)} for the script, and ${kilobytes(await firmwareFlash_B())} for the firmware`,
+      `  RAM          ${needed_KB} KB, with the stack and room to save and restore`,
+      `  step         ${rounded(counts.step)} instructions on average at 1 Hz, and ${rounded(counts.worst)} at worst`,
+      `  powerLimits  ${rounded(counts.limits)} on average, and ${rounded(counts.worstLimits)} at worst`,
+      `The firmware that runs it, for ${ram_KB} KB of RAM: ${await buildFirmware(ram_KB)}`,
+    ].join('\n'),
+  );
+  return image;
+}
