@@ -1,19 +1,22 @@
 // Gives `this` and the functions of `Math` names that can be shortened, and that an interpreter reaches in fewer steps.
 import { ancestor, simple } from 'acorn-walk';
 import MagicString from 'magic-string';
-import { parseModule } from './syntax.mjs';
+import { parseModule, reserveNames } from './syntax.mjs';
 
 /** With fewer, the declaration is longer than what it saves. */
 const FEWEST_USES = 3;
 
+/** Classes must have been lowered, because a field or a derived constructor has a `this` of another kind. */
 export function aliasThis(code) {
+  const program = parseModule(code);
+  reserveNames(code, program, ['$this']);
   const usesByFunction = new Map();
-  ancestor(parseModule(code), {
+  ancestor(program, {
     ThisExpression(use, ancestors) {
-      const { body } = ancestors.findLast(
+      const body = ancestors.findLast(
         ({ type }) => type === 'FunctionExpression' || type === 'FunctionDeclaration',
-      );
-      if (use.start > body.start) usesByFunction.set(body, [...(usesByFunction.get(body) ?? []), use]);
+      )?.body;
+      if (body && use.start > body.start) usesByFunction.set(body, [...(usesByFunction.get(body) ?? []), use]);
     },
   });
   const text = new MagicString(code);
@@ -26,15 +29,17 @@ export function aliasThis(code) {
 }
 
 export function aliasMath(code) {
+  const program = parseModule(code);
   const text = new MagicString(code);
   const names = new Set();
-  simple(parseModule(code), {
+  simple(program, {
     CallExpression({ callee }) {
       if (callee.object?.name !== 'Math' || callee.computed) return;
       names.add(callee.property.name);
       text.overwrite(callee.start, callee.end, `$${callee.property.name}`);
     },
   });
+  reserveNames(code, program, ['Math', ...[...names].map((name) => `$${name}`)]);
   for (const name of names) text.prepend(`var $${name} = Math.${name};\n`);
   return text.toString();
 }

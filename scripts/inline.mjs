@@ -1,90 +1,123 @@
 // Expands calls to functions marked @inline. A call costs an interpreter more than the arithmetic inside it,
 // and makes V8 box the doubles that it passes. A marked function is constants followed by one return.
-import { ancestor, simple } from 'acorn-walk';
+import { ancestor } from 'acorn-walk';
 import MagicString from 'magic-string';
-import { parseModule } from './syntax.mjs';
+import { checkCall, checkDefinition } from './inline-subset.mjs';
+import { isInside, parseModule, replaceUse, scopesOf } from './syntax.mjs';
 
-function markedFunctions(code) {
+/** A module's syntax and scopes, and the definition of each variable that is a marked function. */
+function readModule(code) {
   const comments = [];
   const program = parseModule(code, comments);
+  const { manager, references } = scopesOf(program);
   const marks = comments.filter((comment) => comment.value.includes('@inline'));
   const isMarked = (node) => marks.some((mark) => mark.end <= node.start && !code.slice(mark.end, node.start).trim());
-  const marked = program.body.filter((node) => node.type === 'FunctionDeclaration' && isMarked(node));
-  return { program, marked: new Map(marked.map((node) => [node.id.name, node])) };
+  const definitions = program.body.filter((node) => node.type === 'FunctionDeclaration' && isMarked(node));
+  const marked = new Map(definitions.map((node) => [manager.getDeclaredVariables(node)[0], node]));
+  return { code, program, manager, references, marked };
 }
 
 /** The source of an expression with some of its variables renamed. */
 function renamed(code, expression, names) {
   const text = new MagicString(code).snip(expression.start, expression.end);
-  simple(expression, {
-    Identifier(node) {
-      if (names.has(node.name)) text.overwrite(node.start, node.end, names.get(node.name));
+  ancestor(expression, {
+    Identifier(use, ancestors) {
+      if (names.has(use.name)) replaceUse(text, use, ancestors.at(-2), names.get(use.name));
     },
   });
   return text.toString();
 }
 
-/** A call as a comma expression: arguments and constants go to temporaries, in their order of evaluation. */
-function expand(code, call, definition, newTemporary) {
+const isPrimitive = (node) => (node.operator === '-' ? node.argument : node)?.type === 'Literal' && !node.regex;
+
+/** Whether a variable that is an argument could change before the expanded body has finished reading it. */
+function canChange({ references }, argument, call) {
+  const variable = references.get(argument).resolved;
+  if (!variable) return !['undefined', 'NaN', 'Infinity'].includes(argument.name);
+  const rest = { start: argument.end, end: call.end };
+  // Any call can reach an assignment in another function. While this one waits, so can any other code.
+  const isElsewhere = (use) => use.from.variableScope !== variable.scope.variableScope;
+  const { async, generator } = references.get(argument).from.variableScope.block;
+  const writes = variable.references.filter((use) => use.isWrite());
+  return async || generator || writes.some((use) => isInside(use.identifier, rest) || isElsewhere(use));
+}
+
+/** A call as the parts of a comma expression: arguments and constants go to temporaries, in their order of evaluation. */
+function expand(module, call, definition, newTemporary) {
+  const { code } = module;
   const names = new Map();
   const steps = [];
   const bind = (name, source) => {
     names.set(name, newTemporary());
-    steps.push(`${names.get(name)} = ${source}`);
+    steps.push(`${names.get(name)} = (${source})`);
   };
-  definition.params.forEach((parameter, i) => {
+  definition.params.forEach(({ name }, i) => {
     const argument = call.arguments[i];
     const source = code.slice(argument.start, argument.end);
-    if (argument.type === 'Identifier' || argument.type === 'Literal') names.set(parameter.name, source);
-    else if (argument.operator === '-' && argument.argument?.type === 'Literal')
-      names.set(parameter.name, `(${source})`);
-    else bind(parameter.name, `(${source})`);
+    if (argument.type === 'Identifier' && !canChange(module, argument, call)) names.set(name, source);
+    else if (isPrimitive(argument)) names.set(name, `(${source})`);
+    else bind(name, source);
   });
   const statements = definition.body.body;
-  for (const statement of statements.slice(0, -1)) {
-    const isPlain = statement.kind === 'const' && statement.declarations.every(({ id }) => id.type === 'Identifier');
-    if (!isPlain) throw new Error(`${definition.id.name} is too complex for @inline`);
-    for (const { id, init } of statement.declarations) bind(id.name, `(${renamed(code, init, names)})`);
+  for (const { declarations } of statements.slice(0, -1)) {
+    for (const { id, init } of declarations) bind(id.name, renamed(code, init, names));
   }
-  return `(${[...steps, renamed(code, statements.at(-1).argument, names)].join(', ')})`;
+  return [...steps, renamed(code, statements.at(-1).argument, names)];
 }
 
+/** The function whose body can declare a call's temporaries. Without one, the call stays a call. */
+function hostOf(call, outer) {
+  const host = outer.findLast(({ type }) => /Function|PropertyDefinition|StaticBlock/.test(type));
+  return host?.body?.type === 'BlockStatement' && isInside(call, host.body) ? host : undefined;
+}
+
+/** `f(a)()` has no `this`, but `(a.b)()` has. */
+const takesReference = (parent, call) => parent.callee === call || parent.tag === call || parent.operator === 'delete';
+
 /** Expands the outermost marked calls; those nested in them are left for the next pass. */
-function expandOnce(code, pass) {
-  const { program, marked } = markedFunctions(code);
+function expandOnce(module, prefix) {
+  const { code, program, references, marked } = module;
   const output = new MagicString(code);
-  const isMarkedCall = (node) => node.type === 'CallExpression' && marked.has(node.callee.name);
+  const definitionOf = (node) => node.type === 'CallExpression' && marked.get(references.get(node.callee)?.resolved);
+  const definitions = new Set(marked.values());
   const usedByStatement = new Map();
   const neededByFunction = new Map();
   ancestor(program, {
     CallExpression(call, ancestors) {
+      const definition = definitionOf(call);
+      if (!definition) return;
       const outer = ancestors.slice(0, -1);
-      const host = outer.findLast((node) => node.type.includes('Function'));
-      if (!isMarkedCall(call) || outer.some(isMarkedCall)) return;
-      if (host?.body.type !== 'BlockStatement' || marked.has(host.id?.name)) return;
-      // No temporary outlives its statement, so statements share them.
+      const host = hostOf(call, outer);
+      if (!host || definitions.has(host) || outer.some(definitionOf)) return;
+      checkCall(module, call, definition);
+      // A temporary is dead once its expansion has a value, and each function has its own. So statements share them.
       const statement = outer.findLast((node) => /Statement|Declaration/.test(node.type));
       const newTemporary = () => {
         const count = (usedByStatement.get(statement) ?? 0) + 1;
         usedByStatement.set(statement, count);
         neededByFunction.set(host, Math.max(count, neededByFunction.get(host) ?? 0));
-        return `$${pass}_${count}`;
+        return prefix + count;
       };
-      output.overwrite(call.start, call.end, expand(code, call, marked.get(call.callee.name), newTemporary));
+      const parts = expand(module, call, definition, newTemporary);
+      if (takesReference(outer.at(-1), call)) parts.unshift('0');
+      output.overwrite(call.start, call.end, `(${parts.join(', ')})`);
     },
   });
   for (const [host, count] of neededByFunction) {
-    const temporaries = Array.from({ length: count }, (_, i) => `$${pass}_${i + 1}`);
+    const temporaries = Array.from({ length: count }, (_, i) => prefix + (i + 1));
     output.appendLeft(host.body.start + 1, ` var ${temporaries.join(', ')};`);
   }
   return output.toString();
 }
 
 export function inlineFunctions(source) {
-  let code = source;
+  let module = readModule(source);
+  for (const definition of module.marked.values()) checkDefinition(module, definition);
   for (let pass = 0; ; pass++) {
-    const expanded = expandOnce(code, pass);
-    if (expanded === code) return code;
-    code = expanded;
+    const prefix = `$${pass}_`;
+    if (source.includes(prefix)) continue;
+    const expanded = expandOnce(module, prefix);
+    if (expanded === module.code) return expanded;
+    module = readModule(expanded);
   }
 }

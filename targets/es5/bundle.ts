@@ -81,14 +81,19 @@ export async function bundleEs5(battery: RatedBattery, wrapper?: Wrapper): Promi
   };
   const build = await rollup({ input: 'entry', plugins: [source] });
   const { output } = await build.generate({ format: 'iife', name: 'shellgauge' });
-  const reserved = [...PUBLIC_NAMES, ...ENGINE_NAMES, ...(wrapper?.names ?? [])];
-  const { code } = await minify(output[0].code, {
+  return shrink(output[0].code, [...PUBLIC_NAMES, ...ENGINE_NAMES, ...(wrapper?.names ?? [])]);
+}
+
+/** An ES5 script in its final form, with every property renamed but the `reserved`. */
+export async function shrink(script: string, reserved: string[]): Promise<string> {
+  const { code } = await minify(script, {
     ecma: 5,
     // Inlining a function used once would wrap it in a closure, which an interpreter allocates at every call.
     // Duktape needs an extra instruction for each assignment that is folded into a larger expression.
-    compress: { pure_getters: true, reduce_funcs: false, inline: 1, sequences: false, collapse_vars: false },
+    // With pure getters, `if (i++) x[i] = 1; else x[i] = 2` would become `x[i] = i++ ? 1 : 2`.
+    compress: { pure_getters: false, reduce_funcs: false, inline: 1, sequences: false, collapse_vars: false },
     mangle: { properties: { reserved, builtins: true } },
-    nameCache: shortNames(output[0].code, reserved),
+    nameCache: shortNames(script, reserved),
     format: { preamble: `/* Shellgauge ${VERSION}, MIT licence */` },
   });
   return `${keepOperandOrder(code!)}\n`;
