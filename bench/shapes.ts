@@ -1,7 +1,9 @@
 // The speed and the memory of `replay` on long logs of each shape.
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { fileWriter, parquetWriteRows } from 'hyparquet-writer';
+import { InputError } from '../src/files/errors.js';
 import { packagePath } from '../src/files/package.js';
 import { scratchPath } from '../targets/toolchain.js';
 import { SAMPLES, workload } from './workload.js';
@@ -12,7 +14,8 @@ type Writer = (path: string, count: number, rowAt: (index: number) => Row) => vo
 
 const TITLES = ['time_s', 'current_A', 'voltage_V', 'temperature_C'] as const;
 const BATCH_LINES = 50_000;
-const PEAK_METER = 'data:text/javascript,process.on("exit",()=>console.log(process.resourceUsage().maxRSS))';
+const CLI = 'dist/src/cli/main.js';
+const METER = 'data:text/javascript,process.on("exit",()=>console.log(JSON.stringify(process.resourceUsage())))';
 
 function text(header: string, lineAt: (line: number, count: number, rowAt: (index: number) => Row) => string): Writer {
   return (path, count, rowAt) => {
@@ -51,18 +54,51 @@ export const SHAPES: Record<string, Writer> = {
   },
 };
 
-/** To a CSV with power limits, start-up included. */
-export async function replaySpeed(write: Writer, count: number): Promise<{ rowsPerSecond: number; peak_MB: number }> {
-  const [log, out, samples] = [scratchPath('log'), scratchPath('out.csv'), await workload()];
+async function writeLog(write: Writer, count: number): Promise<string> {
+  const [log, samples] = [scratchPath('log'), await workload()];
   await write(log, count, (index) => {
     const [dt_s, current_A, voltage_V, temperature_C] = samples.slice(4 * (index % SAMPLES), 4 * (index % SAMPLES) + 4);
     // The workload's intervals are 1 s with a jitter.
     return { time_s: Math.round(1e4 * (index + dt_s)) / 1e4, current_A, voltage_V, temperature_C };
   });
-  const command = [packagePath('dist/src/cli/main.js'), 'replay', log, '--cell', 'lg-m50', '--out', out];
+  return log;
+}
+
+/** To a CSV with power limits, start-up included. */
+function timeReplay(cli: string, log: string): { wall_s: number; cpu_s: number; peak_MB: number } {
+  const out = scratchPath('out.csv');
+  const command = [cli, 'replay', log, '--cell', 'lg-m50', '--out', out];
   const start_ms = performance.now();
-  const output = execFileSync(process.execPath, ['--import', PEAK_METER, ...command], { stdio: 'pipe' }).toString();
-  const taken_ms = performance.now() - start_ms;
-  for (const file of [log, out]) rmSync(file);
-  return { rowsPerSecond: (1000 * count) / taken_ms, peak_MB: Number(output.trim().split('\n').at(-1)) / 1024 };
+  const output = execFileSync(process.execPath, ['--import', METER, ...command], { stdio: 'pipe' }).toString();
+  const wall_s = (performance.now() - start_ms) / 1000;
+  rmSync(out);
+  const usage = JSON.parse(output.trim().split('\n').at(-1)!) as NodeJS.ResourceUsage;
+  return { wall_s, cpu_s: (usage.userCPUTime + usage.systemCPUTime) / 1e6, peak_MB: usage.maxRSS / 1024 };
+}
+
+export async function replaySpeed(write: Writer, count: number): Promise<{ rowsPerSecond: number; peak_MB: number }> {
+  const log = await writeLog(write, count);
+  const { wall_s, peak_MB } = timeReplay(packagePath(CLI), log);
+  rmSync(log);
+  return { rowsPerSecond: count / wall_s, peak_MB };
+}
+
+/** A table of this checkout's speed and another's on one CSV log. They take turns, and each keeps its best round. */
+export async function replayAgainst(checkout: string | undefined, count = 1e6, rounds = 4): Promise<string[][]> {
+  const clis = [packagePath(CLI), resolve(checkout ?? '', CLI)];
+  if (checkout === undefined || !existsSync(clis[1])) {
+    throw new InputError(`--against needs the folder of a checkout that has ${CLI}. Run "npm ci" there first.`);
+  }
+  const log = await writeLog(SHAPES.CSV, count);
+  const runs = Array.from({ length: rounds }, () => clis.map((cli) => timeReplay(cli, log)));
+  rmSync(log);
+  const row = (title: string, clock: 'wall_s' | 'cpu_s'): string[] => {
+    const [ours, theirs] = clis.map((_, k) => count / Math.min(...runs.map((round) => round[k][clock])));
+    return [title, ours.toFixed(0), theirs.toFixed(0), (ours / theirs).toFixed(2)];
+  };
+  return [
+    ['', 'this checkout', checkout, 'ratio'],
+    row('rows a second', 'wall_s'),
+    row('rows a second of CPU', 'cpu_s'),
+  ];
 }

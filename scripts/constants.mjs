@@ -1,7 +1,7 @@
 // Writes a module's constant numbers where they are used. An interpreter looks up an outer variable by its name at
 // every use, and cannot work out an index that is made of such variables beforehand.
 import { runInNewContext } from 'node:vm';
-import { ancestor } from 'acorn-walk';
+import { ancestor, findNodeAt } from 'acorn-walk';
 import MagicString from 'magic-string';
 import { parseModule, refuse, replaceUse } from './syntax.mjs';
 
@@ -9,6 +9,9 @@ import { parseModule, refuse, replaceUse } from './syntax.mjs';
 const MOST_DIGITS = 12;
 
 const isShortNumber = (value) => Number.isFinite(value) && Object.is(Number(value.toPrecision(MOST_DIGITS)), value);
+
+const onlyReads = (init) =>
+  !findNodeAt(init, null, null, (type) => /Call|New|Assignment|Update|Tagged|Unary/.test(type));
 
 /** The module is run, because some constants are computed, such as the index that `declare` gives a state. */
 function constantNumbers(code, program) {
@@ -30,9 +33,7 @@ export function foldConstants(code) {
     },
     // The minifier would keep a read such as `LIST.length`, in case it is a getter.
     VariableDeclarator({ id, init }) {
-      if (numbers.has(id.name) && init.object?.type === 'Identifier' && !init.computed) {
-        text.overwrite(init.start, init.end, String(numbers.get(id.name)));
-      }
+      if (numbers.has(id.name) && onlyReads(init)) text.overwrite(init.start, init.end, String(numbers.get(id.name)));
     },
     VariablePattern(id) {
       if (numbers.has(id.name) && !ids.has(id))

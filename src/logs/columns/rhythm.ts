@@ -81,13 +81,16 @@ export function findRhythm(
   const [lead] = present(voltage, ...cells.slice(0, 1), minCell);
   if (currents.length === 0) return undefined;
 
-  const withCurrent = new Set(currents.flatMap(({ rows }) => rows));
-  const together = ({ rows }: Signal): number => rows.filter((row) => withCurrent.has(row)).length;
+  const hasCurrent = new Uint8Array(excerpt.times_s.length);
+  for (const { rows } of currents) for (const row of rows) hasCurrent[row] = 1;
+  const currentTimes_s = excerpt.times_s.filter((_, row) => hasCurrent[row]);
+  const together = ({ rows }: Signal): number => rows.reduce((count, row) => count + hasCurrent[row], 0);
   const isApart = (signal: Signal): boolean =>
-    signal.rows.length >= FEWEST_READINGS && together(signal) < 0.1 * Math.min(signal.rows.length, withCurrent.size);
+    signal.rows.length >= FEWEST_READINGS &&
+    together(signal) < 0.1 * Math.min(signal.rows.length, currentTimes_s.length);
   const slow = present(columns.temperature, columns.minTemperature, columns.ambient, cells[0], minCell, maxCell);
   const skipsCurrent = lead && shareOf(together(lead), lead.rows.length) < 0.9;
-  const skipsVoltage = lead && shareOf(together(lead), withCurrent.size) < 0.9;
+  const skipsVoltage = lead && shareOf(together(lead), currentTimes_s.length) < 0.9;
   const isCurrentOnChange =
     isOnChange ||
     (skipsCurrent && currents.every((signal) => signal.isOnChange)) ||
@@ -95,11 +98,10 @@ export function findRhythm(
   const isJoined =
     isCurrentOnChange ||
     (lead && (isApart(lead) || (skipsVoltage && lead.isOnChange))) ||
-    slow.some((signal) => shareOf(together(signal), withCurrent.size) <= 0.6);
+    slow.some((signal) => shareOf(together(signal), currentTimes_s.length) <= 0.6);
   if (!isJoined) return undefined;
 
   const polls_s = [...currents, ...(lead ? [lead] : [])].map(({ poll_s }) => poll_s).filter(Number.isFinite);
-  const currentTimes_s = [...withCurrent].sort((a, b) => a - b).map((row) => excerpt.times_s[row]);
   const usual_s = (intervals_s: number[]): number =>
     median(intervals_s.map((interval_s) => (interval_s > 0 ? interval_s : NaN)));
   const pace_s = isCurrentOnChange && polls_s.length > 0 ? Math.min(...polls_s) : usual_s(stepsOf(currentTimes_s));

@@ -8,7 +8,7 @@ import type { Layout } from '../columns/layout.js';
 import { Tally, type LogPosition, type Sample } from '../sample.js';
 import type { RowBatch, Table } from '../shapes/table.js';
 import { askingForOrder } from '../values/times.js';
-import { Assembler } from './assemble.js';
+import { Assembler, type Slot } from './assemble.js';
 import { Joiner, type Moment } from './joiner.js';
 
 /** A spreadsheet's errors, such as #N/A, are no comments. */
@@ -22,6 +22,9 @@ export class RowDecoder {
   readonly unreadable = new Map<Column, { line: number; field: string }>();
   private readonly assembler: Assembler;
   private readonly joiner: Joiner | undefined;
+  /** The slots that the log has a column for, and a moment's values before any is read. */
+  private readonly filledSlots: { at: number; column: Column; read: Slot['read'] }[];
+  private readonly blank: (number | undefined)[];
   private readonly readTime: (stamp: string) => number;
   private toSkip: number;
   /** Added to a date or a step time, so that time runs on. */
@@ -43,6 +46,9 @@ export class RowDecoder {
     this.assembler = new Assembler(layout);
     const signals = rhythm && this.assembler.slots.map(({ kind, column }) => ({ kind, ...rhythm.of(column) }));
     this.joiner = signals && new Joiner({ ...rhythm, signals });
+    const { slots } = this.assembler;
+    this.filledSlots = slots.flatMap(({ column, read }, at) => (column ? { at, column, read } : []));
+    this.blank = Array.from(slots, () => (this.joiner ? undefined : NaN));
     this.readTime = timeReader(layout.time, layout.mark);
     this.toSkip = layout.skipped;
     if (after) this.resume(after);
@@ -142,15 +148,12 @@ export class RowDecoder {
 
   private momentOf(row: string[], line: number): Moment<number | undefined> {
     const { time, clock, columns } = this.layout;
-    const { slots } = this.assembler;
     this.line = line;
-    const values: (number | undefined)[] = [];
-    for (let k = 0; k < slots.length; k++) {
-      const { column, read } = slots[k];
-      const field = column && row[column.index];
-      const isAbsent = this.joiner !== undefined && (!field || /^[\s-]*$/.test(field));
-      const value = isAbsent ? undefined : column ? read(field, this.noteSentinel) : NaN;
-      values.push(value);
+    const values = this.blank.slice();
+    for (const { at, column, read } of this.filledSlots) {
+      const field = row[column.index];
+      if (this.joiner && (!field || /^[\s-]*$/.test(field))) continue;
+      const value = (values[at] = read(field, this.noteSentinel));
       if (Number.isNaN(value) && (column === columns.current || column === columns.voltage))
         this.noteUnreadable(column, field);
     }
@@ -160,8 +163,8 @@ export class RowDecoder {
     return { time_s, line, stamp: stampOf(row, clock ?? time), values };
   }
 
-  private noteUnreadable(column: Column | undefined, field = ''): void {
-    if (column && !this.unreadable.has(column)) this.unreadable.set(column, { line: this.line, field });
+  private noteUnreadable(column: Column, field = ''): void {
+    if (!this.unreadable.has(column)) this.unreadable.set(column, { line: this.line, field });
   }
 
   private countedTime(interval_s: number, [current]: (number | undefined)[]): number {

@@ -20,13 +20,25 @@ const wordSplitter =
   (line) =>
     line.trim().split(between, LIMITS.columns + 1);
 
+/** On short lines this is quicker than String's own split. */
+function splitAt(delimiter: string, line: string): string[] {
+  const fields: string[] = [];
+  for (let start = 0; start <= line.length && fields.length <= LIMITS.columns;) {
+    const found = line.indexOf(delimiter, start);
+    const end = found < 0 ? line.length : found;
+    fields.push(line.slice(start, end));
+    start = end + 1;
+  }
+  return fields;
+}
+
 function splitter(delimiter: Delimiter): Splitter {
   if (delimiter === ' ') return wordSplitter(BETWEEN_WORDS);
   const parser = new Papa.Parser({ delimiter, newline: '\r' });
   return (line) =>
     line.includes('"')
       ? ((parser.parse(line, 0, false) as Papa.ParseResult<string[]>).data[0] ?? [])
-      : line.split(delimiter, LIMITS.columns + 1);
+      : splitAt(delimiter, line);
 }
 
 /** The delimiter that makes the best header; failing that, the one that makes the most numbers. */

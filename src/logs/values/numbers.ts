@@ -55,7 +55,7 @@ export function provenMark(fields: string[]): DecimalMark | undefined {
 
 /** The value that this share of the values lies below. */
 export function quantile(values: number[], share: number): number {
-  const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
+  const sorted = new Float64Array(values.filter(Number.isFinite)).sort();
   return sorted[Math.floor(share * sorted.length)] ?? NaN;
 }
 
