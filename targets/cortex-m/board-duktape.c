@@ -40,6 +40,15 @@ static duk_hstring *find_image_string(const uint8_t *bytes, uint32_t length) {
   return NULL;
 }
 
+/* More than the estimator ever needs. A collection keeps them. */
+enum { NESTED_CALLS = 20, NESTED_LOOPS = 8, STACKED_VALUES = 256 };
+
+void reserve_for_calls(duk_context *context) {
+  duk_require_stack(context, STACKED_VALUES);
+  for (int i = 0; i < NESTED_CALLS; i++) duk_hthread_activation_free(context, duk__hthread_activation_alloc_slow(context));
+  for (int i = 0; i < NESTED_LOOPS; i++) duk_hthread_catcher_free(context, duk__hthread_catcher_alloc_slow(context));
+}
+
 void push_image_program(duk_context *context) {
   duk_hobject *globals = context->builtins[DUK_BIDX_GLOBAL_ENV];
   duk_js_push_closure(context, (duk_hcompfunc *)script_image.program, globals, globals, 0);

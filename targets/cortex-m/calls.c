@@ -71,6 +71,7 @@ static int call_built_in(Value *callee) {
     return 1;
   }
   if (callee->built_in != duk_bi_string_prototype_char_code_at || self.high != STRING) return 0;
+  /* A new string has this flag once its length has been asked for. */
   if (!DUK_HSTRING_HAS_ASCII(self.string) || argument.high != NATURAL) return 0;
   if (argument.low >= DUK_HSTRING_GET_BYTELEN(self.string)) return 0;
   *callee = of_natural(DUK_HSTRING_GET_DATA(self.string)[argument.low]);

@@ -24,7 +24,8 @@
 #define DUK_USE_STRTAB_MINSIZE 128
 #undef DUK_USE_STRTAB_MAXSIZE
 #define DUK_USE_STRTAB_MAXSIZE 128
-#undef DUK_USE_HSTRING_LAZY_CLEN
+/* A string's length in characters is not kept, as one in flash could not be given it later. */
+#undef DUK_USE_HSTRING_CLEN
 
 /* No length needs more than 16 bits. */
 #define DUK_USE_STRHASH16

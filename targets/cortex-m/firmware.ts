@@ -5,6 +5,7 @@ import { InputError } from '../../src/files/errors.js';
 import { packagePath } from '../../src/files/package.js';
 import { DUKTAPE_SOURCES } from '../duktape/host.js';
 import { buildOnce, requireFile, requireTool, runTool, scratchPath } from '../toolchain.js';
+import { withShortMethods } from './methods.js';
 import { patchDuktape } from './patches.js';
 
 export const PACKAGES = 'gcc-arm-none-eabi libnewlib-arm-none-eabi duktape-dev qemu-system-arm gcc';
@@ -92,7 +93,7 @@ function buildImageWriter(): Promise<string> {
 /** Returns the path of the script as the firmware finds it in flash. */
 export async function buildImage(script: string): Promise<string> {
   const [source, image] = [scratchPath('script.js'), scratchPath('script.bin')];
-  writeFileSync(source, script);
+  writeFileSync(source, withShortMethods(script));
   await runTool(await buildImageWriter(), [source, scriptAddress(), image]);
   return image;
 }

@@ -18,6 +18,6 @@ typedef struct {
 } Image;
 
 /* The board's sizes of Duktape's structures. The writer's own differ, as its pointers are wider. */
-enum { STRING_B = 16, BUFFER_B = 16, OBJECT_B = 24, ARRAY_B = 32, FUNCTION_B = 48 };
+enum { STRING_B = 12, BUFFER_B = 16, OBJECT_B = 24, ARRAY_B = 32, FUNCTION_B = 48 };
 
 #endif

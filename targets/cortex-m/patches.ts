@@ -19,6 +19,8 @@ const PATCHES: [RegExp, string][] = [
   [/DUK_HEAPHDR_SET_FLAGS\(\(duk_heaphdr \*\) fun_clos,.*/g, '$&\nDUK_HEAPHDR_CLEAR_REACHABLE(&fun_clos->obj.hdr);'],
   // A strict function does without `caller` and `arguments`, as it has since ES6.
   [/if \(DUK_HOBJECT_HAS_STRICT\(&fun_clos->obj\)\) \{(?=[^}]*_thrower)/g, 'if (0) {'],
+  // A method does without `length`, and so has no table of properties at all.
+  [/\tduk_push_uint\(thr, len_value\);.*\n.*/g, 'if (DUK_HOBJECT_HAS_CONSTRUCTABLE(&fun_clos->obj)) {$&}'],
   // A collection keeps the records and the stack that calls have needed, so that the next step allocates nothing.
   [/\tduk_heap_free_freelists\(heap\);(?=\s*\/\*\s*\*\s*Mark roots)/g, ''],
   [/\tduk_valstack_shrink_check_nothrow\(thr_curr,.*/g, ''],

@@ -43,7 +43,7 @@ static void empty_object(duk_context *context) {
   duk_pop(context);
 }
 
-/* Debian's Duktape cannot be built without these, and they hold 6 KB of heap. */
+/* Debian's Duktape cannot be built without these, and they hold heap. */
 static void drop_unused_built_ins(duk_context *context) {
   static const char *const UNUSED[] = {"Date", "Buffer", "DataView", "Reflect", "CBOR", "TextDecoder", "Duktape"};
   for (size_t i = 0; i < sizeof UNUSED / sizeof *UNUSED; i++) {
@@ -68,6 +68,8 @@ static void __attribute__((noinline)) run_script(void) {
   check_image();
   duk_context *context = engine_create(0);
   drop_unused_built_ins(context);
+  duk_gc(context, 0);
+  reserve_for_calls(context);
   push_image_program(context);
   platform_fatal(engine_run(context) ? "script failed" : "script ended");
 }

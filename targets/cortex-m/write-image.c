@@ -54,10 +54,11 @@ static void write_strings(duk_heap *heap) {
   for (uint32_t i = 0; i < image->string_count; i++) {
     uint32_t length = DUK_HSTRING_GET_BYTELEN(strings[i]);
     uint32_t *out = reserve(STRING_B + length + 1, 4);
+    /* Counting its characters flags a string that is all ASCII. */
+    DUK_HSTRING_GET_CHARLEN(strings[i]);
     /* The upper half is a hash, which differs from run to run and is of no use outside the table. */
     out[0] = flags_of(strings[i]) & 0xFFFF;
     out[1] = length;
-    out[3] = DUK_HSTRING_GET_CHARLEN(strings[i]);
     memcpy(out + STRING_B / 4, DUK_HSTRING_GET_DATA(strings[i]), length);
     image->strings[i] = address_of(out);
   }
