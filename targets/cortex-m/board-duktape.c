@@ -3,7 +3,9 @@
 #include "board-duktape.h"
 
 struct duk_activation;
+struct duk_hcompfunc;
 struct duk_hstring;
+static int reads_this(struct duk_hcompfunc *function);
 static uint32_t *run_fast_path(duk_context *thread, struct duk_activation *entry, uint32_t *pc);
 static struct duk_hstring *find_image_string(const uint8_t *bytes, uint32_t length);
 
@@ -25,6 +27,12 @@ _Static_assert(sizeof(duk_tval) == sizeof(Value) && sizeof(duk_hstring) == STRIN
                    sizeof(duk_harray) == ARRAY_B && sizeof(duk_hcompfunc) == FUNCTION_B &&
                    DUK_HOBJECT_E_FLAG_PADDING(1) == 7,
                "write-image.c lays out Duktape's structures otherwise");
+
+static int reads_this(duk_hcompfunc *function) {
+  for (duk_instr_t *pc = function->bytecode; pc < DUK_HCOMPFUNC_GET_CODE_END(NULL, function); pc++)
+    if (DUK_DEC_OP(*pc) == DUK_OP_LDTHIS) return 1;
+  return 0;
+}
 
 /* Equal strings must be one string, so the image is asked before any is made. */
 static duk_hstring *find_image_string(const uint8_t *bytes, uint32_t length) {

@@ -9,10 +9,9 @@
 #undef DUK_USE_HOBJECT_HASH_PART
 #undef DUK_USE_LITCACHE_SIZE
 
-/* Garbage is collected only when the heap is full. A step makes none, and would only pay for counting references. */
+/* Garbage is marked and swept. A step makes none, and would only pay for counting references. */
 #undef DUK_USE_REFERENCE_COUNTING
 #undef DUK_USE_DOUBLE_LINKED_HEAP
-#undef DUK_USE_VOLUNTARY_GC
 #undef DUK_USE_MARK_AND_SWEEP_RECLIMIT
 #define DUK_USE_MARK_AND_SWEEP_RECLIMIT 32
 
@@ -26,6 +25,12 @@
 #define DUK_USE_STRTAB_MAXSIZE 128
 /* A string's length in characters is not kept, as one in flash could not be given it later. */
 #undef DUK_USE_HSTRING_CLEN
+
+/* Arrays and objects grow in small steps, so that little is left spare. */
+#undef DUK_USE_HOBJECT_ARRAY_MINGROW_DIVISOR
+#define DUK_USE_HOBJECT_ARRAY_MINGROW_DIVISOR 16
+#undef DUK_USE_HOBJECT_ENTRY_MINGROW_DIVISOR
+#define DUK_USE_HOBJECT_ENTRY_MINGROW_DIVISOR 16
 
 /* No length needs more than 16 bits. */
 #define DUK_USE_STRHASH16

@@ -1,6 +1,8 @@
 // The few changes that the board makes to a copy of Duktape 2.7's source. board-duktape.c has the code that they call.
 import { InputError } from '../../src/files/errors.js';
 
+const ALLOCATIONS_BETWEEN_COLLECTIONS = 128;
+
 /** What to find, which must be there exactly once, and what to put in its place. `$&` is what was found. */
 const PATCHES: [RegExp, string][] = [
   // Each bytecode is offered to the fast path first.
@@ -19,8 +21,10 @@ const PATCHES: [RegExp, string][] = [
   [/DUK_HEAPHDR_SET_FLAGS\(\(duk_heaphdr \*\) fun_clos,.*/g, '$&\nDUK_HEAPHDR_CLEAR_REACHABLE(&fun_clos->obj.hdr);'],
   // A strict function does without `caller` and `arguments`, as it has since ES6.
   [/if \(DUK_HOBJECT_HAS_STRICT\(&fun_clos->obj\)\) \{(?=[^}]*_thrower)/g, 'if (0) {'],
-  // A method does without `length`, and so has no table of properties at all.
-  [/\tduk_push_uint\(thr, len_value\);.*\n.*/g, 'if (DUK_HOBJECT_HAS_CONSTRUCTABLE(&fun_clos->obj)) {$&}'],
+  // Most functions do without a table of properties: none has `length`, and only a likely constructor has `prototype`.
+  [/\tduk_push_uint\(thr, len_value\);.*\n.*/g, 'add_auto_proto = add_auto_proto && reads_this(fun_temp);'],
+  // Garbage that filled the heap would scatter the few live strings over all of it, and leave no room for a long line.
+  [/(?<=\theap->ms_trigger_counter = )\(duk_int_t\) \(\(tmp .*/g, `${ALLOCATIONS_BETWEEN_COLLECTIONS};`],
   // A collection keeps the records and the stack that calls have needed, so that the next step allocates nothing.
   [/\tduk_heap_free_freelists\(heap\);(?=\s*\/\*\s*\*\s*Mark roots)/g, ''],
   [/\tduk_valstack_shrink_check_nothrow\(thr_curr,.*/g, ''],

@@ -10,7 +10,8 @@
 #define AIRCR (*(volatile uint32_t *)0xE000ED0C)
 #define RESET_REQUEST 0x05FA0004
 
-extern char stack_top[], data_start[], data_end[], data_image[], bss_start[], bss_end[], heap_end[];
+extern char stack_top[], data_start[], data_end[], data_image[], bss_start[], bss_end[];
+void heap_start(void);
 
 /* A board restarts. The emulator is told to exit instead, so the bench need not wait for a time-out. */
 void platform_fatal(const char *message) {
@@ -21,11 +22,10 @@ void platform_fatal(const char *message) {
   for (;;) __asm__ volatile("wfi");
 }
 
+/* Only the C library's own heap would ask, and heap.c takes its place. */
 void *_sbrk(ptrdiff_t change) {
-  static char *top = bss_end;
-  if (change > heap_end - top) return (void *)-1;
-  top += change;
-  return top - change;
+  (void)change;
+  return (void *)-1;
 }
 
 /* Deletes the own properties of the object on top of the stack, if it is one, and pops it. */
@@ -45,7 +45,10 @@ static void empty_object(duk_context *context) {
 
 /* Debian's Duktape cannot be built without these, and they hold heap. */
 static void drop_unused_built_ins(duk_context *context) {
-  static const char *const UNUSED[] = {"Date", "Buffer", "DataView", "Reflect", "CBOR", "TextDecoder", "Duktape"};
+  static const char *const UNUSED[] = {
+      "Date", "Reflect", "CBOR", "TextDecoder", "TextEncoder", "Duktape", "Symbol", "Proxy", "Buffer", "ArrayBuffer",
+      "DataView", "Int8Array", "Uint8Array", "Uint8ClampedArray", "Int16Array", "Uint16Array", "Int32Array",
+      "Uint32Array", "Float32Array", "Float64Array"};
   for (size_t i = 0; i < sizeof UNUSED / sizeof *UNUSED; i++) {
     duk_get_global_string(context, UNUSED[i]);
     duk_get_prop_string(context, -1, "prototype");
@@ -80,6 +83,7 @@ void on_reset(void) {
   __asm__ volatile("dsb; isb");
   memcpy(data_start, data_image, (size_t)(data_end - data_start));
   memset(bss_start, 0, (size_t)(bss_end - bss_start));
+  heap_start();
   run_script();
 }
 

@@ -1,4 +1,5 @@
-import { clamp, min } from '../model/math.js';
+import { clamp, max, min } from '../model/math.js';
+import { DERATING_K } from './limits/tuning.js';
 import { option } from './option.js';
 
 export interface Points {
@@ -14,8 +15,11 @@ export class Rating {
   /** Inputs of `derate`: the coldest and the hottest that the battery may be. */
   from_C = 0.5;
   to_C = 0.5;
-  /** Output of `derate`: the lesser share of the current that the curve gives for those. */
+  /** Output of `derate`: the lesser share of the current that is allowed at those. */
   share = 0.5;
+  /** Between these the whole current is allowed, which spares most samples the curve. */
+  private mildFrom_C = 0.5;
+  private mildTo_C = 0.5;
 
   constructor(
     readonly voltage_V: number,
@@ -35,23 +39,27 @@ export class Rating {
       150,
     );
     this.coldest_C = option('min' + name, coldest_C, this.coldest_C, -60, this.hottest_C - 1);
+    const { x, y } = this.derating;
+    const first = y.indexOf(1);
+    let last = first;
+    while (y[last + 1] === 1) last++;
+    this.mildFrom_C = max(this.coldest_C + DERATING_K, first < 0 ? 999 : first > 0 ? x[first] : -999);
+    this.mildTo_C = min(this.hottest_C - DERATING_K, last + 1 < x.length ? x[last] : 999);
   }
 
   derate(): void {
-    const { x, y } = this.derating;
     const { from_C, to_C } = this;
+    this.share = 1;
+    if (from_C >= this.mildFrom_C && to_C <= this.mildTo_C) return;
+    const { x, y } = this.derating;
     let cold = y[0];
-    let hot = cold;
-    for (let k = 1, end = x.length; k < end; k++) {
-      const start_C = x[k - 1];
-      if (to_C <= start_C && from_C <= start_C) break;
-      const end_C = x[k];
-      const isPassed = from_C >= end_C && to_C >= end_C;
-      const rise = y[k] - y[k - 1];
-      cold += isPassed ? rise : rise * clamp((from_C - start_C) / (end_C - start_C), 0, 1);
-      hot += isPassed ? rise : rise * clamp((to_C - start_C) / (end_C - start_C), 0, 1);
+    let hot = y[0];
+    for (let k = 1; k < x.length; k++) {
+      cold += (y[k] - y[k - 1]) * clamp((from_C - x[k - 1]) / (x[k] - x[k - 1]), 0, 1);
+      hot += (y[k] - y[k - 1]) * clamp((to_C - x[k - 1]) / (x[k] - x[k - 1]), 0, 1);
     }
-    const share = min(cold, hot);
-    this.share = share > 1 - 1e-9 ? 1 : share < 1e-9 ? 0 : share;
+    const byCurve = min(cold, hot);
+    const inside_K = min(from_C - this.coldest_C, this.hottest_C - to_C);
+    this.share = clamp(inside_K / DERATING_K, 0, byCurve > 1 - 1e-9 ? 1 : byCurve < 1e-9 ? 0 : byCurve);
   }
 }

@@ -116,8 +116,7 @@ export class Side {
     rating.from_C = held[Held.coldest_C];
     rating.to_C = held[Held.hottest_C] + core_K;
     rating.derate();
-    const inside_K = min(rating.from_C - rating.coldest_C, rating.hottest_C - rating.to_C);
-    const share = clamp(inside_K / tuning.DERATING_K, 0, rating.share);
+    const { share } = rating;
     let ceiling_A = (this.rated_A = share * rating.current_A);
     this.bound = share < 1 ? 'temperature' : 'rating';
 

@@ -19,7 +19,7 @@ const enum Turn {
  * second. Cells drift apart far more slowly than they move together.
  */
 const CELLS_TO_A_WINDOW = 4;
-const MOST_WINDOWS = 4;
+const MOST_WINDOWS = 8;
 /** The pack is summed up after each group of this many turns. A start or a hole puts no more than a group into a sample. */
 const GROUP = 3;
 
