@@ -84,6 +84,9 @@ export const IDLE_ODDS = 0.1;
 /** Shares: the deviation of the lag that such a load left, and of a 1C lag after a rest. */
 export const INHERITED_ERROR = 0.12;
 export const IDLE_LAG = 0.05;
+/** SoC: the least deviation that LFP's voltage leaves if the file is not quite this cell's: on the plateau, and at a knee. */
+export const PLATEAU_SIGMA = 0.15;
+export const KNEE_SIGMA = 0.05;
 /** Rate in C: a start under load may have the polarisation of this much current, unknown to the model. */
 export const START_C = 0.35;
 

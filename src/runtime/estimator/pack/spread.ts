@@ -1,8 +1,10 @@
 // What the cells' filters say of the pack as a whole.
 import { clamp, max, min, square, zeros } from '../../model/math.js';
 import type { Estimator } from '../estimator.js';
+import { Reported } from '../filter/belief.js';
 import { CHARGE } from '../filter/states.js';
 import { Held } from '../supervisor/guard.js';
+import { PLATEAU_SIGMA, PLATEAU_TOP_V } from '../tuning.js';
 import { Deviation, type Deviations } from './deviations.js';
 
 /** Deviations: the limits hold for a cell that is this much further from the typical one than it seems. */
@@ -75,7 +77,7 @@ export class Spread {
     const { filter, belief } = this.mean;
     const { kalman } = filter;
     const { state } = this.deviations;
-    if (kalman.covariance[0] <= square(USUAL_LAG_SIGMA)) return;
+    if (kalman.covariance[0] <= square(USUAL_LAG_SIGMA)) return this.leavePlateau();
     const before = kalman.mean[CHARGE];
     kalman.innovation = max(1 - USUAL_LAG - before, 0);
     kalman.measurementNoise = square(USUAL_LAG_SIGMA);
@@ -86,6 +88,14 @@ export class Spread {
     for (let at = Deviation.soc; at < state.length; at += Deviation.count) state[at] -= clamp(state[at], 0, moved);
     this.summarise();
     this.recentre();
+  }
+
+  /** The typical cell may never reach the top. If the count agrees with the first cell, its band is let go as well. */
+  private leavePlateau(): void {
+    const { mean } = this;
+    const isAtTop = mean.lookout.charge.worst_V > PLATEAU_TOP_V && mean.soc > 1 - USUAL_LAG - USUAL_LAG_SIGMA;
+    if (!isAtTop || mean.socSigma < PLATEAU_SIGMA) return;
+    mean.socSigma = mean.belief.state[Reported.socSigma] = Math.sqrt(mean.filter.kalman.covariance[0]);
   }
 
   /** After each sample: puts the cells around the typical one, and tells the owner's figures what is left. */

@@ -9,6 +9,7 @@ import * as tuning from '../tuning.js';
 import { DeadSensor, Fall } from './dead-sensor.js';
 import { FullCharge } from './full.js';
 import type { Guard } from './guard.js';
+import { formOnPlateau } from './plateau.js';
 import { acquire, begin, followStart, questionGuess } from './start.js';
 import { Suspects } from './suspects.js';
 import { Trust } from './trust.js';
@@ -91,7 +92,10 @@ export class Supervisor {
       state[Watch.unchecked_s] = 0;
       flags |= this.useVoltage((flags & Flag.gap) > 0);
     }
-    if (this.isDue) belief.form();
+    if (this.isDue) {
+      if (this.fullCharge.isLfp) formOnPlateau(filter, belief);
+      else belief.form();
+    }
     if (state[Watch.isBlind] || this.trust.isMismatched()) flags |= Flag.mismatch;
     return state[Watch.mode] === Mode.starting ? flags | Flag.notReady : flags;
   }
@@ -230,6 +234,8 @@ export class Supervisor {
   /** What the model remembers of the load is as stale as the charge was. */
   private restart(): number {
     this.filter.forgetLoad();
+    // The band before the voltage is read, which a plateau may hold open.
+    this.belief.form();
     begin(this.filter, this.belief);
     this.fullCharge.presume();
     this.resume();
