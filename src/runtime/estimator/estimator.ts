@@ -1,4 +1,4 @@
-import { clamp, clear, square, ZERO_CELSIUS_K, zeros } from '../model/math.js';
+import { clamp, clear, max, square, ZERO_CELSIUS_K, zeros } from '../model/math.js';
 import type { Model } from '../model/model.js';
 import { Belief, Reported } from './filter/belief.js';
 import { Signal } from './filter/conditions.js';
@@ -235,7 +235,7 @@ export class Estimator {
     this.soc = ready || filter.settings.soc >= 0 ? filter.soc : NaN;
     owner.drawable = filter.soc * reported[Reported.capacity];
     owner.room = reported[Reported.capacity] - owner.drawable;
-    this.socSigma = reported[Reported.socSigma];
+    this.socSigma = max(reported[Reported.socSigma], -this.supervisor.state[Watch.minusLeastSigma]);
     this.model_V = known * filter.predicted_V;
     this.anode_V = known * port.anode_V;
     this.temperature_C = port.temperature_K - ZERO_CELSIUS_K;

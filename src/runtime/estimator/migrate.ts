@@ -20,7 +20,6 @@ export const enum Old {
   fadeVariance = 17,
   lagVariance = 26,
   isReady = 27,
-  unchecked_s = 29,
   slope_V = 38,
   addedVariance = 43,
   growth = 50,
@@ -48,7 +47,6 @@ export function migrate(estimator: Estimator, old: number[]): void {
   history[History.idlePlace] = NOWHERE;
   belief.start[Start.age_s] = SLOW_S;
   supervisor.state[Watch.mode] = old[Old.isReady] ? Mode.tracking : Mode.starting;
-  supervisor.state[Watch.unchecked_s] = old[Old.unchecked_s];
 
   // Health counted as learned by these rules. What was not learned starts again from its prior.
   const fade = old[Old.fade];

@@ -4,7 +4,8 @@ import type { Estimator } from '../estimator.js';
 import { Reported } from '../filter/belief.js';
 import { CHARGE } from '../filter/states.js';
 import { Held } from '../supervisor/guard.js';
-import { PLATEAU_SIGMA, PLATEAU_TOP_V } from '../tuning.js';
+import { Watch } from '../supervisor/supervisor.js';
+import { PLATEAU_TOP_V } from '../tuning.js';
 import { Deviation, type Deviations } from './deviations.js';
 
 /** Deviations: the limits hold for a cell that is this much further from the typical one than it seems. */
@@ -77,7 +78,8 @@ export class Spread {
     const { filter, belief } = this.mean;
     const { kalman } = filter;
     const { state } = this.deviations;
-    if (kalman.covariance[0] <= square(USUAL_LAG_SIGMA)) return this.leavePlateau();
+    this.leavePlateau();
+    if (kalman.covariance[0] <= square(USUAL_LAG_SIGMA)) return;
     const before = kalman.mean[CHARGE];
     kalman.innovation = max(1 - USUAL_LAG - before, 0);
     kalman.measurementNoise = square(USUAL_LAG_SIGMA);
@@ -90,12 +92,12 @@ export class Spread {
     this.recentre();
   }
 
-  /** The typical cell may never reach the top. If the count agrees with the first cell, its band is let go as well. */
+  /** The typical cell of LFP may never reach the top. If the count agrees with the first cell, its band is let go. */
   private leavePlateau(): void {
     const { mean } = this;
-    const isAtTop = mean.lookout.charge.worst_V > PLATEAU_TOP_V && mean.soc > 1 - USUAL_LAG - USUAL_LAG_SIGMA;
-    if (!isAtTop || mean.socSigma < PLATEAU_SIGMA) return;
-    mean.socSigma = mean.belief.state[Reported.socSigma] = Math.sqrt(mean.filter.kalman.covariance[0]);
+    if (mean.lookout.charge.worst_V < PLATEAU_TOP_V || mean.soc < 1 - USUAL_LAG - USUAL_LAG_SIGMA) return;
+    mean.supervisor.state[Watch.minusLeastSigma] = 0;
+    mean.socSigma = mean.belief.state[Reported.socSigma];
   }
 
   /** After each sample: puts the cells around the typical one, and tells the owner's figures what is left. */

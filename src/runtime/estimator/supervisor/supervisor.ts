@@ -1,6 +1,6 @@
 // Decides what each sample is to the filter: a start, a measurement, a glitch, or a sign that something has changed.
 import { abs, max, min, square, zeros } from '../../model/math.js';
-import { Start, type Belief } from '../filter/belief.js';
+import { Reported, Start, type Belief } from '../filter/belief.js';
 import { History, Since } from '../filter/conditions.js';
 import type { Filter } from '../filter/filter.js';
 import { CHARGE, GROWTH, OFFSET, UNSEEN } from '../filter/states.js';
@@ -9,7 +9,6 @@ import * as tuning from '../tuning.js';
 import { DeadSensor, Fall } from './dead-sensor.js';
 import { FullCharge } from './full.js';
 import type { Guard } from './guard.js';
-import { formOnPlateau } from './plateau.js';
 import { acquire, begin, followStart, questionGuess } from './start.js';
 import { Suspects } from './suspects.js';
 import { Trust } from './trust.js';
@@ -28,9 +27,10 @@ export const enum Mode {
 
 export const enum Watch {
   mode,
-  /** The time in this mode, and since the last usable sample. */
+  /** The time in this mode. */
   mode_s,
-  unchecked_s,
+  /** Minus the least deviation of SoC to publish: see `report`. Older snapshots have a time here, never negative. */
+  minusLeastSigma,
   /** Whether the current reads nothing while the voltage says that it flows. It can be so in any mode. */
   isBlind,
   /** The last innovation, and half the mean square of its change from one plausible sample to the next. */
@@ -86,18 +86,32 @@ export class Supervisor {
     this.isDue = now.since[Since.elapsed_s] >= window_s || now.travel >= tuning.WINDOW_TRAVEL || (flags & Flag.gap) > 0;
     if (this.isDue) filter.propagate();
     filter.expect();
-    if (flags & UNUSABLE) {
-      state[Watch.unchecked_s] += guard.dt_s;
-    } else {
-      state[Watch.unchecked_s] = 0;
-      flags |= this.useVoltage((flags & Flag.gap) > 0);
-    }
-    if (this.isDue) {
-      if (this.fullCharge.isLfp) formOnPlateau(filter, belief);
-      else belief.form();
-    }
+    if (!(flags & UNUSABLE)) flags |= this.useVoltage((flags & Flag.gap) > 0);
+    if (this.isDue) this.report();
     if (state[Watch.isBlind] || this.trust.isMismatched()) flags |= Flag.mismatch;
     return state[Watch.mode] === Mode.starting ? flags | Flag.notReady : flags;
+  }
+
+  /**
+   * Another maker's LFP cell, or a sensor that is 1 % out, moves the curve by far more than a cell file states. The
+   * filter pays for that with SoC and sees no misfit. So until the battery's own curve is learned, the voltage alone
+   * may not close a band that is wide: it narrows at the lower knee, and is let go at the top.
+   */
+  private report(): void {
+    const { state, belief } = this;
+    const { sample, settings, now } = this.filter;
+    const reported = belief.state;
+    const lastSigma = max(reported[Reported.socSigma], -state[Watch.minusLeastSigma]);
+    belief.form();
+    state[Watch.minusLeastSigma] = 0;
+    const isLearned = reported[Reported.capacitySigma] < tuning.LEARNED_CAPACITY;
+    if (!this.fullCharge.isLfp || isLearned || lastSigma < tuning.KNEE_SIGMA) return;
+    // Under a charge, the plateau of a cell that reads high passes for the upper knee.
+    const isHigh = sample.voltage_V > tuning.PLATEAU_TOP_V && -sample.steady_A < tuning.TAIL_C * settings.oneC_A;
+    if (isHigh && reported[Reported.soc] > 1 - tuning.KNEE_SIGMA) return;
+    const isAtKnee = reported[Reported.soc] < 0.5 && now.history[History.slope_V] > tuning.STEEP_V;
+    const isKneeSeen = isAtKnee || lastSigma < tuning.PLATEAU_SIGMA;
+    state[Watch.minusLeastSigma] = isKneeSeen ? -tuning.KNEE_SIGMA : -tuning.PLATEAU_SIGMA;
   }
 
   /** A reading of exactly zero has no offset, but may hide a current of that size. A hole has neither. */
