@@ -1,8 +1,11 @@
 // What the cells' filters say of the pack as a whole.
 import { clamp, max, min, square, zeros } from '../../model/math.js';
 import type { Estimator } from '../estimator.js';
+import { Reported } from '../filter/belief.js';
 import { CHARGE } from '../filter/states.js';
 import { Held } from '../supervisor/guard.js';
+import { Watch } from '../supervisor/supervisor.js';
+import { PLATEAU_TOP_V } from '../tuning.js';
 import { Deviation, type Deviations } from './deviations.js';
 
 /** Deviations: the limits hold for a cell that is this much further from the typical one than it seems. */
@@ -95,6 +98,7 @@ export class Spread {
     const { filter, belief } = this.mean;
     const { kalman } = filter;
     const { cells, count } = this.deviations;
+    this.leavePlateau();
     if (kalman.covariance[0] <= square(USUAL_LAG_SIGMA)) return;
     const before = kalman.mean[CHARGE];
     kalman.innovation = max(1 - USUAL_LAG - before, 0);
@@ -106,6 +110,14 @@ export class Spread {
     for (let cell = 0; cell < count; cell++) cells[cell][Deviation.soc] -= clamp(cells[cell][Deviation.soc], 0, moved);
     this.summarise();
     this.recentre();
+  }
+
+  /** The typical cell of LFP may never reach the top. If the count agrees with the first cell, its band is let go. */
+  private leavePlateau(): void {
+    const { mean } = this;
+    if (mean.lookout.charge.worst_V < PLATEAU_TOP_V || mean.soc < 1 - USUAL_LAG - USUAL_LAG_SIGMA) return;
+    mean.supervisor.state[Watch.minusLeastSigma] = 0;
+    mean.socSigma = mean.belief.state[Reported.socSigma];
   }
 
   /** After each sample: puts the cells around the typical one, and tells the owner's figures what is left. */
