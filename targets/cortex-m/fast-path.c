@@ -103,6 +103,8 @@ CSVAR_CR: {
     if (DUK_UNLIKELY(!find_own(b, c, 0, &found))) goto not_own;
     GIVE(*found);)
 not_own: {
+  /* The operands are decoded afresh, or the common case would pay for keeping them. */
+  __asm__("" : "+r"(pc));
   uint32_t opcode = pc[-1];
   Value *owner = (opcode & DUK_BC_REGCONST_B ? constants : registers) + FIELD_B;
   Value *key = (opcode & DUK_BC_REGCONST_C ? constants : registers) + FIELD_C;

@@ -41,11 +41,11 @@ INLINE Value *value_at(duk_hobject *object, int place) { return (Value *)object-
 INLINE int find_own(Value owner, Value key, uint32_t needed, Value **found) {
   if (DUK_UNLIKELY(owner.high != OBJECT)) return 0;
   duk_hobject *object = owner.object;
-  if (key.high == NATURAL) {
+  if (key.high != STRING) {
     *found = (Value *)object->props + key.low;
-    return key.low < object->a_size16 && object->e_size16 == 0 && !is_gap(**found);
+    return key.high == NATURAL && key.low < object->a_size16 && object->e_size16 == 0 && !is_gap(**found);
   }
-  int place = DUK_LIKELY(key.high == STRING) ? place_of(object, key.string) : -1;
+  int place = place_of(object, key.string);
   if (DUK_UNLIKELY(place < 0 || !is_plain(object, place, needed))) return 0;
   *found = value_at(object, place);
   return 1;

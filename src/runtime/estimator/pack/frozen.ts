@@ -69,12 +69,13 @@ export class FrozenReadings {
     const { state, used_V, still_V } = this;
     const hasGap = this.pack_V > 0 && this.sum_V > 0 && !this.areExtremes;
     if (hasGap) this.followGap();
+    const isFrozen = state[Round.isFrozen] > 0;
     let still = 0;
     for (let cell = 0, count = used_V.length; cell < count; cell++) {
-      const before_V = still_V[cell];
-      if (before_V === 0) continue;
-      if (used_V[cell] === before_V || (state[Round.isFrozen] && used_V[cell] === 0)) still++;
-      else still_V[cell] = 0;
+      const cell_V = used_V[cell];
+      // A frozen cell stays so while it is not read.
+      if (cell_V !== still_V[cell] && !(isFrozen && cell_V === 0)) still_V[cell] = 0;
+      else if (still_V[cell] > 0) still++;
     }
     if (still === 0) this.startRound(hasGap);
     if ((state[Round.flowed_s] += this.flowed_s) <= LONGEST_UNWATCHED_S || still === 0) return false;

@@ -28,6 +28,8 @@ export class Spread {
   total_V = 0.5;
   /** Output of `summarise`: the greatest fade among the cells, beyond the typical one's. */
   worstFade = 0.5;
+  private leastShift = 0.5;
+  private mostShift = 0.5;
   private totalShift = 0.5;
   private totalGrowth = 0.5;
   private totalExpected_V = 0.5;
@@ -43,8 +45,8 @@ export class Spread {
   summarise(): void {
     const { cells, count } = this.deviations;
     const { discharge, charge } = this.mean.lookout;
-    let leastShift = 0;
-    let mostShift = 0;
+    let leastShift = 1;
+    let mostShift = -1;
     let leastCautious = 0;
     let mostCautious = 0;
     let least_V = 0;
@@ -72,14 +74,16 @@ export class Spread {
       totalGrowth += growth;
       total_V += expected_V;
     }
-    discharge.shift = -leastShift;
+    discharge.shift = max(-leastShift, 0);
     discharge.cautiousShift = -leastCautious;
     discharge.expectedLead_V = -least_V;
-    charge.shift = mostShift;
+    charge.shift = max(mostShift, 0);
     charge.cautiousShift = mostCautious;
     charge.expectedLead_V = most_V;
     discharge.growth = charge.growth = worstGrowth;
     this.worstFade = worstFade;
+    this.leastShift = leastShift;
+    this.mostShift = mostShift;
     this.totalShift = totalShift;
     this.totalGrowth = totalGrowth;
     this.totalExpected_V = total_V;
@@ -130,8 +134,6 @@ export class Spread {
     const typicalFade = 1 / mean.sohCapacity;
     // Unless every cell is read, the typical one may be at either end.
     const hasAll = count > 0 && !areExtremes;
-    let lowest = hasAll ? 1 : soc;
-    let highest = hasAll ? 0 : soc;
     let drawable = hasAll ? 9 : owner.drawable;
     let room = hasAll ? 9 : owner.room;
     let mostRoom = hasAll ? 0 : room;
@@ -141,8 +143,6 @@ export class Spread {
       const capacity = 1 / max(typicalFade + state[Deviation.fade], 0.3);
       const ownDrawable = own * capacity;
       const ownRoom = capacity - ownDrawable;
-      if (own < lowest) lowest = own;
-      if (own > highest) highest = own;
       if (ownRoom < room) room = ownRoom;
       if (ownRoom > mostRoom) mostRoom = ownRoom;
       if (ownDrawable < drawable) {
@@ -151,8 +151,8 @@ export class Spread {
       }
     }
     this.soc = ready ? clamp(soc + this.state[0], 0, 1) : mean.soc;
-    this.socMin = known * min(lowest, this.soc);
-    this.socMax = known * max(highest, this.soc);
+    this.socMin = known * clamp(soc + (hasAll ? this.leastShift : min(this.leastShift, 0)), 0, this.soc);
+    this.socMax = known * clamp(soc + (hasAll ? this.mostShift : max(this.mostShift, 0)), this.soc, 1);
     this.mostRoom = mostRoom;
     owner.drawable = drawable;
     owner.room = room;

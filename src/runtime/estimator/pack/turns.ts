@@ -18,7 +18,7 @@ const enum Turn {
  * Every cell has a turn in a round, which lasts one of the mean filter's windows for each so many cells, up to the
  * second. Cells drift apart far more slowly than they move together.
  */
-const CELLS_TO_A_WINDOW = 4;
+const CELLS_TO_A_WINDOW = 2;
 const MOST_WINDOWS = 8;
 /** The pack is summed up after each group of this many turns. A start or a hole puts no more than a group into a sample. */
 const GROUP = 3;
