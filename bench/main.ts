@@ -1,19 +1,30 @@
-// npm run bench [engines|models|host|logs]: speeds and sizes, side by side in one run. It judges nothing.
+// npm run bench [board|profile|engines|sizes|models|host|logs|--against FOLDER]: speeds and sizes, side by side in one run.
+// It judges nothing.
 import { cpus } from 'node:os';
-import { loadCell } from '../src/cells/load.js';
-import { reduceBattery } from '../src/cells/reduce/index.js';
+import { afterStartSource, countBattery, countScript, type Counts } from '../hil/cost/counts.js';
+import type { Battery } from '../src/cells/reduce/index.js';
 import { InputError } from '../src/files/errors.js';
 import { renderTable } from '../src/report/text.js';
 import { bundleEs5 } from '../targets/es5/bundle.js';
-import { baseline, estimator, family, modelAlone, type Contender } from './contenders.js';
+import { baseline, battery, gauge, modelAlone, type Contender } from './contenders.js';
 import type { Engine } from './engines.js';
 import { helpOverBareNode_ms, plantSpeed } from './host.js';
 import { allocations, cost, garbage, heap } from './measure.js';
-import { replaySpeed, SHAPES } from './shapes.js';
+import { profileOf, type Job } from './profile.js';
+import { replayAgainst, replaySpeed, SHAPES } from './shapes.js';
 
-const ENGINES: Engine[] = ['node', 'duktape', 'cortex-m4'];
 const ROUNDS = 4;
-const TEN_C = { maxDischarge_A: 50, maxCharge_A: 50 };
+const BATTERIES: [string, Battery][] = [
+  ['one lg-m50', await battery('lg-m50')],
+  ['one lfp', await battery('lfp', {}, 280)],
+  ['16 lfp', await battery('lfp', { series: 16 }, 280)],
+  ['96 lg-m50', await battery('lg-m50', { series: 96 })],
+  ['96 nmc', await battery('nmc', { series: 96 }, 150)],
+];
+const BASELINES: [string, Contender][] = [
+  ['2RC EKF, unrolled by hand', baseline('unrolled', 'UnrolledFilter')],
+  ['2RC EKF, textbook matrices', baseline('matrix', 'MatrixFilter')],
+];
 const short = (value: number): string => (Number.isNaN(value) ? '-' : String(Number(value.toPrecision(3))));
 const table = (title: string, rows: string[][]): void => console.log(`\n${title}\n${renderTable(rows)}`);
 
@@ -36,42 +47,68 @@ async function bestOfRounds(jobs: (() => Promise<number>)[]): Promise<number[]> 
   return best;
 }
 
-async function engines(): Promise<void> {
-  const contenders: [string, Contender, Engine[], boolean][] = [
-    ['lumped 3RC', estimator(), ENGINES, true],
-    ['lumped 3RC, ratings at 10C', estimator({}, TEN_C), ENGINES, true],
-    ['lumped shell, 5 layers', estimator({ model: 'shell', order: 5 }), ENGINES, true],
-    ['family lfp, 280 Ah', await family('lfp', 280), ENGINES, true],
-    // Too slow to count on the emulator.
-    ['4 zones', estimator({ zones: 4 }), ['node', 'duktape'], true],
-    ['2RC EKF, unrolled by hand', baseline('unrolled', 'UnrolledFilter'), ENGINES, false],
-    ['2RC EKF, textbook matrices', baseline('matrix', 'MatrixFilter'), ENGINES, false],
-    ['2RC EKF, npm kalman-filter', baseline('package', 'PackageFilter'), ['node'], false],
-  ];
-  const rows = [['', 'Node, us', 'Duktape, us', 'Cortex-M4 (emulated), thousand instructions']];
-  for (const [name, contender, where, hasLimits] of contenders) {
-    const costs = [];
-    for (const engine of ENGINES)
-      costs.push(where.includes(engine) ? await unlessMissing(cost(engine, contender, hasLimits)) : undefined);
-    rows.push([`${name}: step`, ...costs.map((one) => short((one?.step ?? NaN) / 1000))]);
-    if (hasLimits) rows.push([`${name}: powerLimits`, ...costs.map((one) => short((one?.limits ?? NaN) / 1000))]);
+async function board(): Promise<void> {
+  const rows = [['', 'mean step', 'worst in steady running', 'first', 'worst', 'mean powerLimits', 'worst']];
+  const add = (name: string, counts: Counts | undefined): void => {
+    if (counts) rows.push([name, ...Object.values(counts).map((count: number) => short(count / 1000 || NaN))]);
+  };
+  for (const [name, one] of BATTERIES) add(name, await unlessMissing(countBattery(one)));
+  for (const [name, { source, loop }] of BASELINES)
+    add(name, await unlessMissing(countScript(`${await source('cortex-m4')};${loop}`)));
+  table('Thousands of instructions on the emulated Cortex-M4', rows);
+}
+
+async function profile(): Promise<void> {
+  for (const [name, one] of BATTERIES.slice(1, 3)) {
+    const contender = gauge(one, { keepsNames: true });
+    const afterStart = afterStartSource(one, contender.loop);
+    const jobs: [string, string, Job][] = [
+      ['a step', afterStart, 'step'],
+      ['powerLimits', afterStart, 'limits'],
+      ['the first step', '', 'first'],
+    ];
+    for (const [title, before, job] of jobs) {
+      const rows = await unlessMissing(profileOf(contender, before, job));
+      if (rows) table(`${name}, ${title}, on the emulated Cortex-M4`, rows);
+    }
   }
-  table('Cost of one call', rows);
-  const memory = await unlessMissing(heap(estimator()));
-  table('Size, lumped 3RC with lg-m50', [
-    ['ES5 bundle, bytes', String((await bundleEs5(reduceBattery(await loadCell('lg-m50')))).length)],
-    ['live heap above the bare engine, bytes', String(memory?.first_B ?? '-')],
-    ['each further estimator, bytes', String(memory?.further_B ?? '-')],
-    ['allocations on Duktape in 100,000 samples', String((await unlessMissing(allocations(estimator()))) ?? '-')],
-    ['garbage on Node, bytes a sample', (await garbage(estimator())).toFixed(2)],
-  ]);
+}
+
+async function engines(): Promise<void> {
+  const zoned = gauge(await battery('lg-m50', { zones: 4 }));
+  const gauges = [...BATTERIES.map(([name, one]) => [name, gauge(one)] as const), ['4 zones', zoned] as const];
+  const rows = [['', 'Node: step', 'powerLimits', 'Duktape: step', 'powerLimits']];
+  const add = async (name: string, contender: Contender, where: Engine[], hasLimits: boolean): Promise<void> => {
+    const row = [name];
+    for (const engine of where) {
+      const { step = NaN, limits = NaN } = (await unlessMissing(cost(engine, contender, hasLimits))) ?? {};
+      row.push(short(step / 1000), short(limits / 1000));
+    }
+    rows.push([...row, '-', '-'].slice(0, rows[0].length));
+  };
+  for (const [name, contender] of gauges) await add(name, contender, ['node', 'duktape'], true);
+  for (const [name, contender] of BASELINES) await add(name, contender, ['node', 'duktape'], false);
+  await add('2RC EKF, npm kalman-filter', baseline('package', 'PackageFilter'), ['node'], false);
+  table('Cost of one call, us', rows);
+}
+
+async function sizes(): Promise<void> {
+  const rows = [['', 'ES5 bundle', 'heap on the board', 'each further one', 'Duktape allocations', 'Node garbage a sample']];
+  for (const [name, one] of BATTERIES) {
+    const contender = gauge(one);
+    const memory = await unlessMissing(heap(contender));
+    const made = await unlessMissing(allocations(contender, 25));
+    const cells = [(await bundleEs5(one)).length, memory?.first_B, memory?.further_B, made];
+    rows.push([name, ...cells.map((cell) => String(cell ?? '-')), (await garbage(contender)).toFixed(2)]);
+  }
+  table('Sizes, in bytes', rows);
 }
 
 async function models(): Promise<void> {
   const step_us =
-    (contender: Contender, engine: Engine, series = 1) =>
+    (contender: Contender, engine: Engine) =>
     async (): Promise<number> =>
-      ((await unlessMissing(cost(engine, contender, false, series)))?.step ?? NaN) / 1000;
+      ((await unlessMissing(cost(engine, contender, false)))?.step ?? NaN) / 1000;
   const alone: [string, Contender][] = [
     ['conventional 2RC circuit', baseline('circuit', 'CircuitModel', 2)],
     ['conventional 4RC circuit', baseline('circuit', 'CircuitModel', 4)],
@@ -86,17 +123,9 @@ async function models(): Promise<void> {
   ];
   const onNode = await bestOfRounds(alone.map(([, contender]) => step_us(contender, 'node')));
   const onDuktape = await bestOfRounds(alone.slice(1, 4).map(([, contender]) => step_us(contender, 'duktape')));
-  const [one, few, many] = await bestOfRounds(
-    [1, 16, 512].map((series) => step_us(estimator({ series }), 'node', series)),
-  );
   table('One step of a model alone, us', [
     ['', 'Node', 'Duktape'],
     ...alone.map(([name], i) => [name, short(onNode[i]), short(onDuktape[i - 1] ?? NaN)]),
-  ]);
-  table('Series packs, Node', [
-    ['16 cells, us', short(few)],
-    ['512 cells, us', short(many)],
-    ['each further cell, % of one full step', short((100 * (many - few)) / 496 / one)],
   ]);
 }
 
@@ -120,5 +149,7 @@ async function logs(): Promise<void> {
 }
 
 console.log(`Node ${process.version}, ${cpus()[0].model}`);
-for (const part of [engines, models, host, logs])
+const against = process.argv.indexOf('--against');
+if (against > 0) table('Replay, side by side', await replayAgainst(process.argv[against + 1]));
+for (const part of [board, profile, engines, sizes, models, host, logs])
   if (process.argv.length < 3 || process.argv.includes(part.name)) await part();

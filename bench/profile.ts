@@ -1,10 +1,11 @@
 // Where the instructions go on the emulated Cortex-M4, method by method.
 import { SAMPLES } from '../hil/cost/workload.js';
+import { sum } from '../src/cells/curve.js';
 import type { Contender } from './contenders.js';
 import { runBody } from './measure.js';
 
-/** For one sample. A plain function, and the cost of making a call, count in the method that calls. */
-export interface Share {
+/** A plain function counts in the method that calls it. */
+interface Share {
   method: string;
   calls: number;
   instructions: number;
@@ -50,17 +51,52 @@ const METER = `
     outside = (shares[1].instructions - shares[0].instructions) / 1000;
   }`;
 
-/** `job` is source that is run for one pass of the workload. The contender must keep its names. */
-export async function profile(contender: Contender, warmUp: string, job: string, times = SAMPLES): Promise<Share[]> {
+const ROWS_SHOWN = 14;
+const STEP = 'contender.step(ROWS[i], ROWS[i + 1], load(ROWS[i + 2], i >> 2), ROWS[i + 3], CELLS)';
+
+/** The source of each job, and how many calls it makes. The steps between the limits are taken off again. */
+const JOBS = {
+  step: ['run(contender, 1)', SAMPLES],
+  first: [`var i = 0; ${STEP}`, 1],
+  limits: [
+    `for (var i = 0; i < ROWS.length; i += 4) {
+      var kept = shares.map(function (share) { return [share.calls, share.instructions]; });
+      ${STEP};
+      shares.forEach(function (share, k) { share.calls = kept[k][0]; share.instructions = kept[k][1]; });
+      contender.powerLimits(10);
+    }`,
+    SAMPLES,
+  ],
+} as const;
+export type Job = keyof typeof JOBS;
+
+/** A table of the costliest methods. The contender must keep its names, and `before` is source that readies it. */
+export async function profileOf(contender: Contender, before: string, job: Job): Promise<string[][]> {
+  const [source, times] = JOBS[job];
   const body = `${METER}
     var contender = create();
     calibrate();
-    ${warmUp};
+    ${before};
     meterAll(contender);
     clearMeter();
-    ${job};
-    print(JSON.stringify(shares.filter(function (share) { return share.calls > 0; })));`;
-  return (JSON.parse(await runBody('cortex-m4', contender, body)) as Share[])
-    .map(({ method, calls, instructions }) => ({ method, calls: calls / times, instructions: instructions / times }))
+    ${source};
+    print(shares.map(function (share) { return [share.method, share.calls, share.instructions]; }).join(';'));`;
+  const shares = (await runBody('cortex-m4', contender, body))
+    .split(';')
+    .map((text) => text.split(','))
+    .map(([method, calls, instructions]): Share => ({ method, calls: +calls / times, instructions: +instructions }))
+    .filter(({ calls }) => calls > 0)
     .sort((a, b) => b.instructions - a.instructions);
+  const total = sum(shares.map(({ instructions }) => instructions));
+  const row = (title: string, some: Share[]): string[] => [
+    title,
+    sum(some.map(({ calls }) => calls)).toFixed(1),
+    ((100 * sum(some.map(({ instructions }) => instructions))) / total).toFixed(1),
+  ];
+  const others = shares.slice(ROWS_SHOWN);
+  return [
+    ['method', 'calls', '% of instructions'],
+    ...shares.slice(0, ROWS_SHOWN).map((share) => row(share.method, [share])),
+    row(`${others.length} others`, others),
+  ];
 }

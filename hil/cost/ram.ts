@@ -1,14 +1,12 @@
 // How much RAM a battery's agent needs on the emulated Cortex-M4. Only running it shows that.
 import type { Battery } from '../../src/cells/reduce/index.js';
 import { emulatorCommand, MOST_RAM_KB } from '../../targets/cortex-m/emulator.js';
-import { fixedRam_B, USUAL_RAM_KB } from '../../targets/cortex-m/firmware.js';
+import { fixedRam_B } from '../../targets/cortex-m/firmware.js';
 import { processTransport } from '../devices/transports.js';
 import { Device } from '../link/device.js';
 import { DeviceFault } from '../link/link.js';
 import { readingsOf, workloadOf } from './workload.js';
 
-/** A battery that does not fit the usual board is given this one, unless the user names a size. */
-export const LARGE_RAM_KB = 384;
 const GRAIN_KB = 4;
 /** Where the search for the least RAM starts, beyond what is in use between two requests. */
 const WORKING_KB = 8;
@@ -33,7 +31,7 @@ async function stepTwice(device: Device, { cell, pack }: Battery): Promise<void>
 }
 
 /** From the heap that is live after a step, on a board with room to spare. */
-export async function estimateRam_KB(image: string, battery: Battery): Promise<number> {
+async function estimateRam_KB(image: string, battery: Battery): Promise<number> {
   const { heap_B } = await onBoard(image, MOST_RAM_KB, (device) => stepTwice(device, battery).then(() => device.stats()));
   return GRAIN_KB * Math.ceil(((await fixedRam_B()) + heap_B) / 1024 / GRAIN_KB) + WORKING_KB;
 }
@@ -62,5 +60,3 @@ export async function neededRam_KB(image: string, battery: Battery): Promise<num
     ram_KB += step_KB;
   return ram_KB;
 }
-
-export const boardFor_KB = (needed_KB: number): number => (needed_KB <= USUAL_RAM_KB ? USUAL_RAM_KB : LARGE_RAM_KB);

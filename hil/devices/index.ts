@@ -10,7 +10,6 @@ import { buildImage } from '../../targets/cortex-m/firmware.js';
 import { buildHost } from '../../targets/duktape/host.js';
 import { bundleFacts, type Bundle } from '../../targets/es5/facts.js';
 import { requireTool, scratchPath } from '../../targets/toolchain.js';
-import { boardFor_KB, estimateRam_KB } from '../cost/ram.js';
 import type { Transport } from '../link/link.js';
 import { localTransport, processTransport, serialTransport } from './transports.js';
 
@@ -71,7 +70,7 @@ const DEVICES: Record<string, (battery: Battery, options: DeviceOptions) => Prom
   'cortex-m4': async (battery, { ram_KB }) => {
     requireEmulator();
     const image = await buildImage(await duktapeScript(battery, 'cortex-m4', 'instructions'));
-    return processTransport(await emulatorCommand(image, ram_KB ?? boardFor_KB(await estimateRam_KB(image, battery))));
+    return processTransport(await emulatorCommand(image, ram_KB));
   },
 };
 

@@ -31,7 +31,7 @@ const SEQUENCES = 65536;
 const BABBLE_B = 1024;
 /** How the firmware and the engines say it. */
 const NO_MEMORY = /no memory|out of memory|alloc failed/i;
-const MEMORY_REMEDY = 'Give it more RAM, or use a smaller model or fewer cells.';
+const MEMORY_REMEDY = 'Give it more RAM (with --ram, if it is emulated), or use a smaller model or fewer cells.';
 
 /** The host's end of the link: one request at a time, sent again if no reply comes. */
 export class Link {

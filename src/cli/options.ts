@@ -22,8 +22,7 @@ export function wholeFrom(least: number, most: number): (text: string) => number
 }
 
 export function ramOption(): Option {
-  const help = "the Cortex-M4 board's RAM; unless given, 128, or 384 for a battery that needs more";
-  return new Option('--ram <KB>', help).argParser(wholeFrom(32, 4096));
+  return new Option('--ram <KB>', "the Cortex-M4 board's RAM; 384 unless given").argParser(wholeFrom(32, 4096));
 }
 
 export const socFraction = numberFrom(0, 1, ' (a fraction, not a percentage)');

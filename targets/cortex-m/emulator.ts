@@ -23,13 +23,17 @@ export async function emulatorCommand(image: string, ram_KB?: number): Promise<s
   ];
 }
 
-/** Runs a script to its end, and returns the last line that it prints. */
-export async function runOnBoard(script: string, ram_KB = MOST_RAM_KB): Promise<string> {
+/** Runs a script to its end, and returns the lines that it prints. */
+export async function linesOnBoard(script: string, ram_KB = MOST_RAM_KB): Promise<string[]> {
   const [command, ...args] = await emulatorCommand(await buildImage(script), ram_KB);
   const emulator = spawn(command, args, { stdio: ['pipe', 'pipe', 'ignore'], timeout: LONGEST_RUN_MS });
   const lines: string[] = [];
-  // The firmware's last words are followed by a reset, which ends the emulator.
+  // The firmware's banner comes first. Its last words are followed by a reset, which ends the emulator.
   for await (const line of createInterface(emulator.stdout)) if (line) lines.push(line);
-  if (lines.at(-1) === 'script ended') return lines.at(-2)!;
+  if (lines.at(-1) === 'script ended') return lines.slice(1, -1);
   throw new InputError(`The script stopped on the emulated Cortex-M4: ${lines.slice(-2).join('; ') || 'no answer'}`);
 }
+
+/** The same, for the last line alone. */
+export const runOnBoard = async (script: string, ram_KB?: number): Promise<string> =>
+  (await linesOnBoard(script, ram_KB)).at(-1)!;

@@ -10,7 +10,7 @@ import { patchDuktape } from './patches.js';
 
 export const PACKAGES = 'gcc-arm-none-eabi libnewlib-arm-none-eabi duktape-dev qemu-system-arm gcc';
 /** In KB of 1,024 bytes. */
-export const USUAL_RAM_KB = 128;
+export const USUAL_RAM_KB = 384;
 const COMPILER = 'arm-none-eabi-gcc';
 const PROCESSOR = ['-mcpu=cortex-m4', '-mthumb', '-mfloat-abi=hard', '-mfpu=fpv4-sp-d16', '--specs=nano.specs'];
 /** The limit keeps noise from filling the heap. */

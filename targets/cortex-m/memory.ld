@@ -5,13 +5,13 @@ MEMORY {
   RAM (rwx)   : ORIGIN = 0x20000000, LENGTH = ram_size
 }
 
-STACK_SIZE = 8K;
+STACK_SIZE = 10K;
 
 SECTIONS {
   .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) } > FLASH
   .ARM.exidx : { *(.ARM.exidx*) } > FLASH
   /* The stack comes first, so that an overflow faults instead of corrupting the heap. */
-  .stack (NOLOAD) : { . += STACK_SIZE; stack_top = .; } > RAM
+  .stack (NOLOAD) : { stack_end = .; . += STACK_SIZE; stack_top = .; } > RAM
   .data : ALIGN(8) { data_start = .; *(.data*) . = ALIGN(8); data_end = .; } > RAM AT > FLASH
   /* Without its own load address it would follow .data into flash, and overlap the script. */
   .bss (NOLOAD) : ALIGN(8) { bss_start = .; *(.bss*) *(COMMON) . = ALIGN(8); bss_end = .; } > RAM AT > RAM

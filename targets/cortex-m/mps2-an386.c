@@ -23,15 +23,19 @@ typedef struct {
 enum { SEND_FULL = 1, RECEIVED = 2 };
 enum { SEND_ON = 1, RECEIVE_ON = 2, RECEIVE_INTERRUPT_ON = 8 };
 enum { RECEIVE_IRQ = 1 << 0 };
-enum { FIRST_REGION = 1 << 4, READ_ONLY = 6 << 24, CACHEABLE = 1 << 17, SIZE_4_MB = 21 << 1, ON = 1, REST_AS_USUAL = 4 };
+enum { REGION_0 = 16, REGION_1, ON = 1, REST_AS_USUAL = 4 };
+enum { NO_ACCESS = 0, READ_ONLY = 6 << 24, CACHEABLE = 1 << 17, SIZE_4_MB = 21 << 1 };
 
 /* Under QEMU's "-icount shift=0", the 25 MHz timer ticks once in this many instructions. */
 #define INSTRUCTIONS_PER_TICK 40
 
 void board_start(void) {
   /* This board has RAM where others have flash. A write to it must fault here, as it would fail there. */
-  MPU_BASE = FIRST_REGION;
+  MPU_BASE = REGION_0;
   MPU_ATTRIBUTES = READ_ONLY | CACHEABLE | SIZE_4_MB | ON;
+  /* Nor would anything else stop a stack that ran off the bottom of the RAM. */
+  MPU_BASE = 0x1FC00000 | REGION_1;
+  MPU_ATTRIBUTES = NO_ACCESS | SIZE_4_MB | ON;
   MPU_CONTROL = REST_AS_USUAL | ON;
   /* The receive interrupt stays masked. It only wakes the processor. */
   __asm__ volatile("cpsid i");

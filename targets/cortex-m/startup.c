@@ -10,7 +10,7 @@
 #define AIRCR (*(volatile uint32_t *)0xE000ED0C)
 #define RESET_REQUEST 0x05FA0004
 
-extern char stack_top[], data_start[], data_end[], data_image[], bss_start[], bss_end[];
+extern char stack_top[], stack_end[], data_start[], data_end[], data_image[], bss_start[], bss_end[];
 void heap_start(void);
 
 /* A board restarts. The emulator is told to exit instead, so the bench need not wait for a time-out. */
@@ -87,7 +87,12 @@ void on_reset(void) {
   run_script();
 }
 
-static void on_fault(void) { platform_fatal("processor fault"); }
+__attribute__((used)) static void name_fault(const char *stack) {
+  platform_fatal(stack < stack_end ? "processor fault: the stack overflowed; raise STACK_SIZE in memory.ld" : "processor fault");
+}
+
+/* The stack may be what failed, so it is begun again. */
+__attribute__((naked)) static void on_fault(void) { __asm__("mov r0, sp; ldr r1, =stack_top; mov sp, r1; b name_fault"); }
 
 __attribute__((section(".vectors"), used)) static const void *const VECTORS[] = {
     stack_top, on_reset, on_fault, on_fault, on_fault, on_fault, on_fault,

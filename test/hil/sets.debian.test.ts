@@ -11,8 +11,8 @@ import { bench, outcomeOf, PATIENT, scenario } from './support.js';
 const { folder, path, write, run } = workspace();
 const SLOW_MS = 900_000;
 
-function passing(set, device, count) {
-  const outcome = outcomeOf(run(['hil', set, '--device', device, '--json', ...PATIENT]));
+function passing(set, device, count, ...flags) {
+  const outcome = outcomeOf(run(['hil', set, '--device', device, '--json', ...PATIENT, ...flags]));
   expect(outcome).toMatchObject({ status: 0, failures: [], notRun: [] });
   expect(outcome.scenarios).toHaveLength(count);
   return Object.fromEntries(outcome.scenarios.map((verdict) => [verdict.scenario, verdict]));
@@ -63,10 +63,10 @@ test('the default set passes over a serial line, to a bundled agent', { timeout:
 });
 
 test('the short set passes on the emulated Cortex-M4, with instructions counted', { timeout: SLOW_MS }, () => {
-  const { drive } = passing('short', 'cortex-m4', 3);
+  const { drive } = passing('short', 'cortex-m4', 3, '--ram', '128');
   expect(drive.device).toMatchObject({ engine: 'cortex-m4', unit: 'instructions' });
   expect(drive.cost.perStep).toBeGreaterThan(0);
   expect(drive.cost.perLimits).toBeGreaterThan(0);
-  expect(drive.cost.heap_B).toBeLessThan(256 * 1024);
+  expect(drive.cost.heap_B).toBeLessThan(72 * 1024);
   expect(heapResult(drive)).toBe('pass');
 });

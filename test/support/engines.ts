@@ -1,13 +1,13 @@
 // One run, with a restart, a hole, bad samples, a jump, a dead current sensor and a knee in it, that every engine must answer as Node does.
 import { runInNewContext } from 'node:vm';
 import { expect } from 'vitest';
-import { workload } from '../../dist/bench/workload.js';
+import { WORKLOAD } from '../../dist/bench/contenders.js';
 import { reduceBattery } from '../../dist/src/index.js';
 import { createGauge } from '../../dist/src/runtime/index.js';
 import { bundleEs5 } from '../../dist/targets/es5/bundle.js';
 
 // Integers, because MuJS misreads long decimals.
-const ROWS = (await workload()).map((value) => Math.round(1e5 * value));
+const ROWS = (WORKLOAD).map((value) => Math.round(1e5 * value));
 
 const run = (series) => `(function () {
   var rows = [${ROWS}], gauge = shellgauge.createEstimator({ soc: 0.3, maxCharge_A: 40 }), results = [];

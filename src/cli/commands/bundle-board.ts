@@ -1,10 +1,10 @@
 // `bundle --target cortex-m4`: the script's image, and what it needs of a board.
 import { readFileSync } from 'node:fs';
 import { countBattery } from '../../../hil/cost/counts.js';
-import { boardFor_KB, neededRam_KB, runsIn } from '../../../hil/cost/ram.js';
+import { neededRam_KB, runsIn } from '../../../hil/cost/ram.js';
 import { DeviceFault } from '../../../hil/link/link.js';
 import { duktapeScript } from '../../../targets/agent/script.js';
-import { buildFirmware, buildImage, firmwareFlash_B } from '../../../targets/cortex-m/firmware.js';
+import { buildFirmware, buildImage, firmwareFlash_B, USUAL_RAM_KB } from '../../../targets/cortex-m/firmware.js';
 import type { RatedBattery } from '../../../targets/es5/bundle.js';
 import { InputError } from '../../files/errors.js';
 import { innermost } from '../../runtime/index.js';
@@ -20,12 +20,10 @@ function largestPart({ cell, pack }: RatedBattery): [string, string] {
   return pack ? [`This pack of ${pack.series} cells`, '--readings extremes'] : ['This cell', 'a smaller model'];
 }
 
-/** Returns the RAM that it needs, and that of the board. */
-async function fit(image: string, battery: RatedBattery, given_KB: number | undefined): Promise<[number, number]> {
+/** Returns the RAM that it needs, which is no more than the board's. */
+async function fit(image: string, battery: RatedBattery, ram_KB: number): Promise<number> {
   const needed_KB = await neededRam_KB(image, battery);
-  const ram_KB = given_KB ?? boardFor_KB(needed_KB);
-  if (needed_KB <= ram_KB) return [needed_KB, ram_KB];
-  if (await runsIn(image, battery, ram_KB)) return [ram_KB, ram_KB];
+  if (needed_KB <= ram_KB || (await runsIn(image, battery, ram_KB))) return Math.min(needed_KB, ram_KB);
   const [part, remedy] = largestPart(battery);
   throw new InputError(
     `${part} needs ${needed_KB} KB of RAM, and the board has ${ram_KB} KB: there is no memory left. ` +
@@ -33,9 +31,9 @@ async function fit(image: string, battery: RatedBattery, given_KB: number | unde
   );
 }
 
-export async function boardImage(battery: RatedBattery, given_KB: number | undefined): Promise<Buffer> {
+export async function boardImage(battery: RatedBattery, ram_KB = USUAL_RAM_KB): Promise<Buffer> {
   const path = await buildImage(await duktapeScript(battery, 'cortex-m4', 'instructions'));
-  const [needed_KB, ram_KB] = await fit(path, battery, given_KB).catch((error: unknown) => {
+  const needed_KB = await fit(path, battery, ram_KB).catch((error: unknown) => {
     if (!(error instanceof DeviceFault)) throw error;
     throw new InputError(`The script does not run on the emulated Cortex-M4: ${error.message}`);
   });

@@ -84,6 +84,6 @@ export class HysteresisModel implements Model {
   private describeError(): void {
     const { port } = this;
     this.locate();
-    port.branchError_V = this.doubt * lookUp(this.spec.cell_V, port.soc);
+    port.branchError_V = this.doubt > 0 ? this.doubt * lookUp(this.spec.cell_V, port.soc) : 0;
   }
 }

@@ -3,7 +3,7 @@ import { parse } from 'acorn';
 import fc from 'fast-check';
 import { getQuickJS } from 'quickjs-emscripten';
 import { expect, test } from 'vitest';
-import { estimator } from '../../../dist/bench/contenders.js';
+import { battery, gauge } from '../../../dist/bench/contenders.js';
 import { garbage } from '../../../dist/bench/measure.js';
 import { createEstimator, loadCell, reduceBattery, Status } from '../../../dist/src/index.js';
 import { bundleEs5 } from '../../../dist/targets/es5/bundle.js';
@@ -13,8 +13,10 @@ import { expectSameAsNode } from '../../support/engines.js';
 
 const bundle = await bundleEs5(reduceBattery(M50));
 
-test('the lumped bundle is at most 47 KB with its cell', () => {
-  expect(Buffer.byteLength(bundle)).toBeLessThanOrEqual(47_000);
+// About 2 % above what is measured. docs/performance.md gives the lower targets.
+test('a bundle is at most 48.5 KB for one lg-m50, and 63.5 KB for 16 cells of LFP', async () => {
+  expect(Buffer.byteLength(bundle)).toBeLessThanOrEqual(48_500);
+  expect(Buffer.byteLength(await bundleEs5(await battery('lfp', { series: 16 }, 280)))).toBeLessThanOrEqual(63_500);
 });
 
 test('it defines one global, needs no typed arrays, and takes over a snapshot from Node', () => {
@@ -71,7 +73,10 @@ test('a misspelt option is refused', () => {
   expect(() => shellgauge.createEstimator({ maxCharge: 1 })).toThrow(/maxCharge is none of the options.*maxCharge_A/);
 });
 
-test('on Node the optimised step makes no garbage', async () => {
+test.each([
+  ['lg-m50', 1],
+  ['lfp', 16, 280],
+])('on Node the optimised step of %s makes no garbage, with %i in series', async (cell, series, capacity_Ah) => {
   // One boxed number would be 16 bytes a sample.
-  expect(await garbage(estimator())).toBeLessThan(1);
+  expect(await garbage(gauge(await battery(cell, { series }, capacity_Ah)))).toBeLessThan(1);
 });

@@ -94,7 +94,7 @@ export class CellReadings {
     const hasPack = frozen.pack_V > 0;
     const isPackTypical = missing === count || (areExtremes && hasPack);
     if (isPackTypical) this.typical_V = frozen.pack_V;
-    else this.findTypical();
+    else if (missing > 0 || !this.takeMean()) this.findTypical();
     frozen.typical_V = this.typical_V;
     const isFrozen = frozen.thaw(guard.slope_V > STEEP_V);
     if (isFrozen && !isPackTypical) this.findTypical();
@@ -107,6 +107,18 @@ export class CellReadings {
     if (hasDead && (areExtremes || !hasPack)) lookout.discharge.worst_V = LEAST_READING_V;
     if (missing < count) guard.voltage_V = this.typical_V;
     return missing + aside > 0 || isFrozen ? Flag.badCell : 0;
+  }
+
+  /** Where all the readings agree, none would be held, and no median is needed. Returns whether they do. */
+  private takeMean(): boolean {
+    const { used_V } = this;
+    const count = used_V.length;
+    const mean_V = (this.typical_V = this.frozen.sum_V / count);
+    const least_V = mean_V - AGREEING_V / 2;
+    const most_V = mean_V + AGREEING_V / 2;
+    let cell = 0;
+    while (cell < count && isBetween(used_V[cell], least_V, most_V)) cell++;
+    return cell === count;
   }
 
   /** The mean of the readings, each held near their median. It does not depend on the cells' filters. */

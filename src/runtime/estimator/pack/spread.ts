@@ -7,6 +7,7 @@ import { Held } from '../supervisor/guard.js';
 import { Watch } from '../supervisor/supervisor.js';
 import { PLATEAU_TOP_V } from '../tuning.js';
 import { Deviation, type Deviations } from './deviations.js';
+import { EndCells } from './ends.js';
 
 /** Deviations: the limits hold for a cell that is this much further from the typical one than it seems. */
 const CELL_CAUTION = 1;
@@ -17,12 +18,12 @@ const USUAL_LAG_SIGMA = 0.07;
 export class Spread {
   /** The mean cell's SoC less the typical one's. */
   readonly state = zeros(1);
-  /** Outputs of `place`. The weakest cell is the one that will be empty first. */
+  readonly ends: EndCells;
+  /** Outputs of `place`. */
   readonly cellSoc: number[];
   soc = NaN;
   socMin = NaN;
   socMax = NaN;
-  weakest = 0;
   /** The most that any cell lacks of full, in nominal capacities, and the sum of the cells' leads in their models. */
   mostRoom = 0.5;
   total_V = 0.5;
@@ -39,6 +40,7 @@ export class Spread {
     private readonly deviations: Deviations,
   ) {
     this.cellSoc = zeros(deviations.count);
+    this.ends = new EndCells(deviations.cells);
   }
 
   /** After any cell's turn: tells each side of the limits how far its worst cell may be from the typical one. */
@@ -81,6 +83,7 @@ export class Spread {
     charge.cautiousShift = mostCautious;
     charge.expectedLead_V = most_V;
     discharge.growth = charge.growth = worstGrowth;
+    this.ends.isStale = true;
     this.worstFade = worstFade;
     this.leastShift = leastShift;
     this.mostShift = mostShift;
@@ -126,36 +129,26 @@ export class Spread {
 
   /** After each sample: puts the cells around the typical one, and tells the owner's figures what is left. */
   place(): void {
-    const { mean, cellSoc } = this;
+    const { mean, cellSoc, ends } = this;
     const { cells, count, areExtremes } = this.deviations;
     const { owner, ready } = mean;
     const known = ready ? 1 : NaN;
     const soc = known * mean.soc;
-    const typicalFade = 1 / mean.sohCapacity;
+    for (let cell = 0; cell < count; cell++) cellSoc[cell] = ready ? clamp(soc + cells[cell][Deviation.soc], 0, 1) : NaN;
     // Unless every cell is read, the typical one may be at either end.
     const hasAll = count > 0 && !areExtremes;
-    let drawable = hasAll ? 9 : owner.drawable;
-    let room = hasAll ? 9 : owner.room;
-    let mostRoom = hasAll ? 0 : room;
-    for (let cell = 0; cell < count; cell++) {
-      const state = cells[cell];
-      const own = (cellSoc[cell] = ready ? clamp(soc + state[Deviation.soc], 0, 1) : NaN);
-      const capacity = 1 / max(typicalFade + state[Deviation.fade], 0.3);
-      const ownDrawable = own * capacity;
-      const ownRoom = capacity - ownDrawable;
-      if (ownRoom < room) room = ownRoom;
-      if (ownRoom > mostRoom) mostRoom = ownRoom;
-      if (ownDrawable < drawable) {
-        drawable = ownDrawable;
-        this.weakest = cell;
-      }
+    this.mostRoom = owner.room;
+    if (count > 0 && ready) {
+      ends.soc = soc;
+      ends.fade = 1 / mean.sohCapacity;
+      ends.measure();
+      this.mostRoom = hasAll ? ends.mostRoom : max(ends.mostRoom, owner.room);
+      owner.drawable = hasAll ? ends.drawable : min(ends.drawable, owner.drawable);
+      owner.room = hasAll ? ends.room : min(ends.room, owner.room);
     }
     this.soc = ready ? clamp(soc + this.state[0], 0, 1) : mean.soc;
     this.socMin = known * clamp(soc + (hasAll ? this.leastShift : min(this.leastShift, 0)), 0, this.soc);
     this.socMax = known * clamp(soc + (hasAll ? this.mostShift : max(this.mostShift, 0)), this.soc, 1);
-    this.mostRoom = mostRoom;
-    owner.drawable = drawable;
-    owner.room = room;
     const drop_V = mean.guard.state[Held.current_A] * mean.filter.port.resistance_ohm;
     this.total_V = hasAll ? this.totalExpected_V - this.totalGrowth * drop_V : 0;
   }
