@@ -38,6 +38,7 @@ IN_CORE_REGISTERS double __wrap___aeabi_ddiv(double dividend, double by) {
   if (!is_normal(exponent_of(a)) || !is_normal(exponent_of(b)) || exponent < 2 || exponent > 0x7FE)
     return __real___aeabi_ddiv(dividend, by);
   int64_t remainder = mantissa_of(a), divisor = mantissa_of(b), quotient = 0;
+  if (divisor == HIDDEN_BIT) return number_of(((a ^ b) & SIGN_BIT) | pack(exponent, 2 * (uint64_t)remainder));
   if (remainder < divisor) {
     remainder *= 2;
     exponent--;

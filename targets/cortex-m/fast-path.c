@@ -82,7 +82,8 @@ LDUNDEF: registers[FIELD_BC].high = UNDEFINED; NEXT();
 LDTRUE: registers[FIELD_BC] = of_truth(1); NEXT();
 LDFALSE: registers[FIELD_BC] = of_truth(0); NEXT();
 TYPEOF: {
-  duk_small_uint_t name = duk_js_typeof_stridx((duk_tval *)&registers[FIELD_BC]);
+  Value *operand = &registers[FIELD_BC];
+  duk_small_uint_t name = is_double(*operand) ? DUK_STRIDX_LC_NUMBER : duk_js_typeof_stridx((duk_tval *)operand);
   GIVE(of_words(STRING, (uint32_t)DUK_HTHREAD_GET_STRING(thread, name)));
 }
 

@@ -14,7 +14,7 @@ import { givePieces, joinPieces, startRestoring, startSaving } from './snapshot.
 import type { NextPiece, TakePiece, Upgrade } from './snapshot.js';
 import { Flag } from './status.js';
 import { Guard } from './supervisor/guard.js';
-import { evaluatePresent } from './supervisor/present.js';
+import { evaluatePresent, projectPresent } from './supervisor/present.js';
 import { Mode, Supervisor, Watch } from './supervisor/supervisor.js';
 
 /** State of charge, power and health of one cell. A value that is not known is NaN. */
@@ -193,7 +193,7 @@ export class Estimator {
     if (!this.ready) return;
     const before_V = filter.predicted_V;
     if (supervisor.isDue) {
-      evaluatePresent(this.filter, this.guard);
+      projectPresent(filter, this.guard);
       filter.expect();
     }
     lookout.moved_V = wasReady ? filter.predicted_V - before_V : 0;

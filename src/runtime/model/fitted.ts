@@ -48,15 +48,9 @@ function surfaceAt(surface: Surface, knot: number, share: number, row: number, w
 }
 
 /** The ohmic drop, and that of charge transfer at two electrodes, which the terminals cannot tell apart. @inline */
-function promptDrop_V(model: FittedModel, position: number): number {
-  const port = model.port;
-  const spec = model.spec;
-  const warmer = model.warmer;
-  const knot = position | 0;
-  const share = position - knot;
-  const exchange_A = surfaceAt(spec.exchange_A, knot, share, spec.socKnots, warmer);
-  const ohmic_ohm = surfaceAt(spec.ohmic_ohm, knot, share, spec.socKnots, warmer);
-  return port.current_A * ohmic_ohm + 2 * overpotential_V(port.current_A / (2 * exchange_A), port.temperature_K);
+function promptDrop_V(port: Port, ohmic_ohm: number, exchange_A: number): number {
+  const current_A = port.current_A;
+  return current_A * ohmic_ohm + 2 * overpotential_V(current_A / (2 * exchange_A), port.temperature_K);
 }
 
 /** A cell as its terminals show it: one diffusing electrode, a resistance, charge transfer and two RC pairs. */
@@ -70,8 +64,9 @@ export class FittedModel implements Model {
   private readonly slow = new ModeBank(ONE_MODE);
   /** The start of the colder row of each surface, and the share of the warmer one. */
   private rowStart = 0;
-  warmer = 0;
-  private startPosition = 0;
+  private warmer = 0;
+  private ohmic_ohm = 0.5;
+  private exchange_A = 0.5;
   private shift_V = 0;
   private quick_ohm = 0;
   private slow_ohm = 0;
@@ -102,16 +97,20 @@ export class FittedModel implements Model {
   evaluate(): void {
     const { port, spec, diffusion, quick, slow } = this;
     const { current_A, soc } = port;
-    const position = this.rowStart + lookUp(spec.socIndex, soc - port.shift);
     const surface = (this.surface = soc - diffusion.free - diffusion.gain * port.lag_per_A * current_A);
     const inside = clamp(surface, spec.lowestSoc, spec.highestSoc);
     const open_V = (port.open_V = lookUp(spec.ocv_V, inside) + WALL_V * (surface - inside));
     const relaxing_V = current_A * (quick.gain * this.quick_ohm + slow.gain * this.slow_ohm) + quick.free + slow.free;
-    let prompt_V = promptDrop_V(this, position);
-    if (diffusion.gain > 0) {
+    let prompt_V = promptDrop_V(port, this.ohmic_ohm, this.exchange_A);
+    if (soc - port.shift !== this.readSoc) {
+      const { warmer } = this;
+      const position = this.rowStart + lookUp(spec.socIndex, soc - port.shift);
+      const knot = position | 0;
+      const share = position - knot;
+      const ohmic_ohm = surfaceAt(spec.ohmic_ohm, knot, share, spec.socKnots, warmer);
+      const there_V = promptDrop_V(port, ohmic_ohm, surfaceAt(spec.exchange_A, knot, share, spec.socKnots, warmer));
       // Looking ahead, the current must hold at the start too, where the resistance may be higher.
-      const first_V = promptDrop_V(this, this.startPosition);
-      if (abs(first_V) > abs(prompt_V)) prompt_V = first_V;
+      if (diffusion.gain === 0 || abs(there_V) > abs(prompt_V)) prompt_V = there_V;
     }
     port.voltage_V = open_V + this.shift_V - prompt_V - relaxing_V;
     port.surfaceRoom = current_A < 0 ? spec.highestSoc - surface : surface - spec.lowestSoc;
@@ -150,11 +149,13 @@ export class FittedModel implements Model {
     const soc = (this.readSoc = port.soc - port.shift);
     const level = lookUp(spec.temperatureIndex, temperature_K);
     const warmer = (this.warmer = level - (level | 0));
-    const position = (this.startPosition = (this.rowStart = row * (level | 0)) + lookUp(spec.socIndex, soc));
+    const position = (this.rowStart = row * (level | 0)) + lookUp(spec.socIndex, soc);
     const knot = position | 0;
     const share = position - knot;
     const diffusionTime_s = (this.diffusionTime_s = surfaceAt(spec.diffusionTime_s, knot, share, row, warmer));
     this.shift_V = valueAt(spec.ocvShift_V, level);
+    this.ohmic_ohm = surfaceAt(spec.ohmic_ohm, knot, share, row, warmer);
+    this.exchange_A = surfaceAt(spec.exchange_A, knot, share, row, warmer);
     this.quick_ohm = surfaceAt(spec.quick_ohm, knot, share, row, warmer);
     this.slow_ohm = surfaceAt(spec.slow_ohm, knot, share, row, warmer);
     port.lag_per_A = diffusionTime_s / (15 * spec.capacity_As);

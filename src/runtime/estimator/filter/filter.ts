@@ -193,7 +193,7 @@ export class Filter implements Curve {
     window[Window.covered_s] += sample.dt_s;
     window[Window.innovation_V] += sample.voltage_V - this.predicted_V;
     window[Window.noise_V2] += this.noise_V2;
-    for (let i = 0; i < Signal.count; i++) window[Window.signals + i] += signals[i];
+    for (let i = 0, at = Window.signals; i < Signal.count; i++) window[at++] += signals[i];
   }
 
   discard(): void {

@@ -12,6 +12,7 @@ import { CAPACITY, STATES } from './states.js';
 const WARP = STATES.length;
 export const STATE_COUNT = WARP + KNOTS.length;
 const LAST_SEGMENT = KNOTS.length - 2;
+const MIDDLE = KNOTS.length >> 1;
 
 export class Knots {
   /** Each of these two is worked out from the other. */
@@ -64,7 +65,7 @@ export class Knots {
     const capacity = 1 + x[CAPACITY];
     const drawn = 1 - this.charge;
     const knots = KNOTS;
-    let k = 0;
+    let k = (1 - knots[MIDDLE]) * capacity + x[WARP + MIDDLE] > drawn ? MIDDLE : 0;
     while (k < LAST_SEGMENT && (1 - knots[k + 1]) * capacity + x[WARP + 1 + k] > drawn) k++;
     const warp = x[WARP + k];
     const width = knots[k + 1] - knots[k];

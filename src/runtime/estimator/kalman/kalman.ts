@@ -51,7 +51,7 @@ export class Kalman {
       const factor = decay[i];
       if (factor !== 1) {
         x[i] *= factor;
-        for (let j = 0, at = packed(i, 0); j <= i; j++) P[at++] *= factor;
+        for (let at = packed(i, 0), last = at + i; at <= last; at++) P[at] *= factor;
         for (let j = i, at = packed(i, i); j < size; at += ++j) P[at] *= factor;
       }
       P[packed(i, i)] += processNoise[i];
@@ -63,7 +63,8 @@ export class Kalman {
     const { covariance: P, scratch: cross, size } = this;
     this.project(row, cross);
     P[packed(state, state)] += cross[state] + this.variance;
-    for (let j = 0; j < size; j++) P[entry(state, j)] += cross[j];
+    for (let j = 0, at = packed(state, 0); j < state; j++) P[at++] += cross[j];
+    for (let j = state, at = packed(state, state); j < size; at += ++j) P[at] += cross[j];
   }
 
   /** cross <- P h and variance <- h' P h. Zeros in h cost nothing. */

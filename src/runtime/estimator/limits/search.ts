@@ -44,6 +44,8 @@ export class Search {
     const anodeMargin_V = max(max(-mean_A, 0.6 * mean_A - 0.3 * settings.oneC_A), 0) * port.uneven_ohm;
     const anodeAdded_ohm =
       tuning.ANODE_SHARE * max(filter.kalman.mean[GROWTH] + side.growth - 0.1, 0) * port.resistance_ohm;
+    // No model may refuse this much.
+    const trickle_A = clamp(side.spare_V, 0, side.isRead ? 1 : 0) * tuning.TRICKLE_C_V * settings.oneC_A;
     const rung_A = settings.oneC_A / (RUNGS_TO_1C * RUNGS_TO_1C);
 
     // Rung `low` is known to hold and rung `high` to fail. The top rung is the ceiling itself.
@@ -80,7 +82,7 @@ export class Search {
         margin_V = saltRoom - tuning.SALT_MARGIN;
         bound = 'salt';
       }
-      if (current_A <= side.trickle_A) margin_V = max(margin_V, 1e-6);
+      if (current_A <= trickle_A) margin_V = max(margin_V, 1e-6);
       // Plating for the length of a delay does little harm.
       const plating_V = anode_V - current_A * anodeAdded_ohm - anodeMargin_V;
       if (sign < 0 && !forecast.isLate && plating_V < margin_V) {

@@ -48,9 +48,9 @@ export class Side {
   watched_A = 0.5;
   /** Input of `assess`: whether the last reading is recent. */
   isRead = false;
-  /** Outputs of `assess`: the rating at this temperature, what no model may refuse, the most that is allowed, and why. */
+  /** Outputs of `assess`: the rating at this temperature, how far the reading is inside the aim, the most that is allowed, and why. */
   rated_A = 0.5;
-  trickle_A = 0.5;
+  spare_V = 0.5;
   ceiling_A = 0.5;
   bound: Bound = 'notReady';
 
@@ -122,7 +122,7 @@ export class Side {
 
     const room_V = state[Heeded.reading_V] > 0 ? max(sign * (state[Heeded.reading_V] - this.trip_V), 0) : 1e9;
     const span_V = sign * (this.aim_V - this.trip_V);
-    this.trickle_A = clamp(room_V - span_V, 0, this.isRead ? 1 : 0) * tuning.TRICKLE_C_V * this.filter.settings.oneC_A;
+    this.spare_V = room_V - span_V;
     const flowing_S = max(sign * held[Held.current_A], 0) / span_V;
     const read_A = room_V * (flowing_S + 1 / (tuning.LEAST_RESISTANCE * port.resistance_ohm));
     if (read_A < ceiling_A) {

@@ -207,11 +207,13 @@ export class CellReadings {
     let least_V = 0;
     let most_V = 0;
     let total_V = 0;
+    // Of two extremes, the second is the highest, which resistance raises.
+    const ofOthers_V = areExtremes ? drop_V : -drop_V;
     let byGrowth_V = -drop_V;
     for (let cell = 0; cell < count; cell++) {
       const state = cells[cell];
       const resistive_V = state[Deviation.growth] * byGrowth_V;
-      if (areExtremes) byGrowth_V = drop_V;
+      byGrowth_V = ofOthers_V;
       let lead_V = used_V[cell];
       // The lead as it would be with no current.
       let resting_V = state[Deviation.lead_V];

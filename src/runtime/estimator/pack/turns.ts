@@ -20,7 +20,7 @@ const enum Turn {
  */
 const CELLS_TO_A_WINDOW = 2;
 const MOST_WINDOWS = 8;
-/** The pack is summed up after each group of this many turns. A start or a hole puts no more than a group into a sample. */
+/** The pack is summed up after each group of this many turns. A start hurries no more than a group into a sample. */
 const GROUP = 3;
 
 export class Turns {
@@ -42,11 +42,13 @@ export class Turns {
     const windows = clamp(count / CELLS_TO_A_WINDOW, 1, MOST_WINDOWS);
     // The first rounds are short, as there is most to learn.
     const round_s = min(windows * WINDOW_S, mean.belief.start[Start.age_s] / 4);
-    const hurried = min(dt_s < round_s ? (count * dt_s) / round_s : count, GROUP);
+    // A sample that ends the mean filter's window has work enough. The cells wait, unless every sample does.
+    const { isDue } = mean.supervisor;
+    const hurried = isDue ? 0 : min((count * dt_s) / (round_s + 1e-9), GROUP);
     // The turns that a hole missed are not made up.
     const rounds = mean.status & Flag.gap ? 0 : max(dt_s / WINDOW_S, abs(drawn) / WINDOW_TRAVEL) / windows;
     state[Turn.owed] += min(max(count * rounds, hurried), count);
-    if (state[Turn.owed] < min(GROUP, count)) return false;
+    if (state[Turn.owed] < min(isDue ? 2 * GROUP : GROUP, count)) return false;
     const isUsable = !(mean.status & (Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage));
     deviations.drop_V = readings.state[Sum.drop_V];
     deviations.elapsed_s = max(round_s, dt_s);

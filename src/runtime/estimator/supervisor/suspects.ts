@@ -57,6 +57,7 @@ export class Suspects {
     let likeliest: number = Suspect.charge;
     let most = 0;
     for (let k = 0; k < Suspect.count; k++) {
+      if (odds[k] === 0) continue;
       const at = packed(SUSPECTS[k], SUSPECTS[k]);
       const variance = P[at];
       P[at] += variances[k];
