@@ -48,7 +48,9 @@ async function bestOfRounds(jobs: (() => Promise<number>)[]): Promise<number[]> 
 }
 
 async function board(): Promise<void> {
-  const rows = [['', 'mean step', 'worst in steady running', 'first', 'worst', 'mean powerLimits', 'worst']];
+  const rows = [
+    ['', 'mean step', 'worst in steady running', 'mean when upset', 'first', 'worst', 'mean powerLimits', 'worst'],
+  ];
   const add = (name: string, counts: Counts | undefined): void => {
     if (counts) rows.push([name, ...Object.values(counts).map((count: number) => short(count / 1000 || NaN))]);
   };
@@ -93,7 +95,9 @@ async function engines(): Promise<void> {
 }
 
 async function sizes(): Promise<void> {
-  const rows = [['', 'ES5 bundle', 'heap on the board', 'each further one', 'Duktape allocations', 'Node garbage a sample']];
+  const rows = [
+    ['', 'ES5 bundle', 'heap on the board', 'each further one', 'Duktape allocations', 'Node garbage a sample'],
+  ];
   for (const [name, one] of BATTERIES) {
     const contender = gauge(one);
     const memory = await unlessMissing(heap(contender));
@@ -105,10 +109,8 @@ async function sizes(): Promise<void> {
 }
 
 async function models(): Promise<void> {
-  const step_us =
-    (contender: Contender, engine: Engine) =>
-    async (): Promise<number> =>
-      ((await unlessMissing(cost(engine, contender, false)))?.step ?? NaN) / 1000;
+  const step_us = (contender: Contender, engine: Engine) => async (): Promise<number> =>
+    ((await unlessMissing(cost(engine, contender, false)))?.step ?? NaN) / 1000;
   const alone: [string, Contender][] = [
     ['conventional 2RC circuit', baseline('circuit', 'CircuitModel', 2)],
     ['conventional 4RC circuit', baseline('circuit', 'CircuitModel', 4)],

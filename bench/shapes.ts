@@ -58,7 +58,10 @@ export const SHAPES: Record<string, Writer> = {
 async function writeLog(write: Writer, count: number): Promise<string> {
   const log = scratchPath('log');
   await write(log, count, (index) => {
-    const [dt_s, current_A, voltage_V, temperature_C] = WORKLOAD.slice(4 * (index % SAMPLES), 4 * (index % SAMPLES) + 4);
+    const [dt_s, current_A, voltage_V, temperature_C] = WORKLOAD.slice(
+      4 * (index % SAMPLES),
+      4 * (index % SAMPLES) + 4,
+    );
     // The workload's intervals are 1 s with a jitter.
     return { time_s: Math.round(1e4 * (index + dt_s)) / 1e4, current_A, voltage_V, temperature_C };
   });

@@ -9,6 +9,8 @@ export interface Counts {
   /** The mean and the worst step, once the start is over. */
   step: number;
   steadyWorst: number;
+  /** The mean step through the upsets. */
+  upsetStep: number;
   /** The first step, and the worst of all, through the start and the upsets too. */
   first: number;
   worst: number;
@@ -36,7 +38,7 @@ export function afterStartSource(battery: RatedBattery, loop: string): string {
 /**
  * `script` defines `create()` and holds the workload's loop. The first samples are followed by a steady pass, and then
  * by three upsets that each start a search: every voltage drops and stays, the current reads nothing for a while, and
- * an hour goes missing, after which the voltage is back.
+ * an hour goes missing, after which the voltage is back. Through those, one of a pack's cells keeps falling behind.
  */
 export async function countScript(script: string, afterStart = ''): Promise<Counts> {
   const body = `
@@ -53,6 +55,10 @@ export async function countScript(script: string, afterStart = ''): Promise<Coun
         var sample = ROWS.slice(4 * row, 4 * row + 4);
         if (upset) upset(sample, row);
         var dt_s = sample[0], current_A = sample[1], voltage_V = load(sample[2], row), temperature_C = sample[3];
+        if (upset) {
+          CELLS[0] -= 0.004 * row;
+          if (CELLS.length > 1) voltage_V -= 0.004 * row;
+        }
         var cells_V = CELLS, gauge = contender, start = counter();
         gauge.step(dt_s, current_A, voltage_V, temperature_C, cells_V);
         note(steps, counter() - start - overhead);
@@ -71,13 +77,13 @@ export async function countScript(script: string, afterStart = ''): Promise<Coun
       if (row === 40) sample[0] = 3600;
     });
     print([
-      steady.steps.total / steady.steps.calls, steady.steps.worst,
+      steady.steps.total / steady.steps.calls, steady.steps.worst, upset.steps.total / upset.steps.calls,
       first.steps.first, Math.max(first.steps.worst, steady.steps.worst, upset.steps.worst),
       steady.limits.total / steady.limits.calls || 0, Math.max(first.limits.worst, steady.limits.worst, upset.limits.worst),
     ]);`;
   const printed = await runOnBoard(`${script};\n(function () { ${body} })`);
-  const [step, steadyWorst, first, worst, limits, worstLimits] = printed.split(',').map(Number);
-  return { step, steadyWorst, first, worst, limits, worstLimits };
+  const [step, steadyWorst, upsetStep, first, worst, limits, worstLimits] = printed.split(',').map(Number);
+  return { step, steadyWorst, upsetStep, first, worst, limits, worstLimits };
 }
 
 /** The estimator is given no guess at the SoC. */

@@ -12,7 +12,11 @@ const GRAIN_KB = 4;
 const WORKING_KB = 8;
 const TIMEOUT_MS = 60_000;
 
-async function onBoard<Result>(image: string, ram_KB: number, job: (device: Device) => Promise<Result>): Promise<Result> {
+async function onBoard<Result>(
+  image: string,
+  ram_KB: number,
+  job: (device: Device) => Promise<Result>,
+): Promise<Result> {
   const device = await Device.greet(processTransport(await emulatorCommand(image, ram_KB)), TIMEOUT_MS);
   try {
     await device.initialise({});
@@ -32,7 +36,9 @@ async function stepTwice(device: Device, { cell, pack }: Battery): Promise<void>
 
 /** From the heap that is live after a step, on a board with room to spare. */
 async function estimateRam_KB(image: string, battery: Battery): Promise<number> {
-  const { heap_B } = await onBoard(image, MOST_RAM_KB, (device) => stepTwice(device, battery).then(() => device.stats()));
+  const { heap_B } = await onBoard(image, MOST_RAM_KB, (device) =>
+    stepTwice(device, battery).then(() => device.stats()),
+  );
   return GRAIN_KB * Math.ceil(((await fixedRam_B()) + heap_B) / 1024 / GRAIN_KB) + WORKING_KB;
 }
 

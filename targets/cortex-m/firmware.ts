@@ -32,7 +32,9 @@ export function scriptAddress(): string {
 function compileFirmware(): Promise<string> {
   requireTool(COMPILER, PACKAGES);
   requireFile(ENGINE, PACKAGES);
-  const units = ['startup.c', 'mps2-an386.c', 'heap.c', 'arithmetic.c', 'board-duktape.c'].map((file) => `cortex-m/${file}`);
+  const units = ['startup.c', 'mps2-an386.c', 'heap.c', 'arithmetic.c', 'board-duktape.c'].map(
+    (file) => `cortex-m/${file}`,
+  );
   const parts = readdirSync(own('cortex-m')).filter((file) => /\.[ch]$/.test(file));
   const inputs = [...parts.map((file) => `cortex-m/${file}`), 'duktape/engine.c', 'duktape/engine.h'].map(own);
   const patched = scratchPath('duktape.c');

@@ -10,7 +10,10 @@ export function withShortMethods(script: string): string {
     Property({ key, value, kind }) {
       if (kind !== 'init' || value.type !== 'FunctionExpression' || value.id || key.type !== 'Identifier') return;
       // Duktape takes no keyword as a short method's name.
-      const isKeyword = key.name === 'get' || key.name === 'set' || tokenizer(key.name, { ecmaVersion: 5 }).getToken().type !== tokTypes.name;
+      const isKeyword =
+        key.name === 'get' ||
+        key.name === 'set' ||
+        tokenizer(key.name, { ecmaVersion: 5 }).getToken().type !== tokTypes.name;
       if (!isKeyword) text.remove(key.end, script.indexOf('(', value.start));
     },
   });

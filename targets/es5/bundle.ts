@@ -68,7 +68,11 @@ export interface Wrapper {
 }
 
 /** A script that defines one global, `shellgauge`. A profile needs its names kept. */
-export async function bundleEs5(battery: RatedBattery, wrapper?: Wrapper, { keepsNames = false } = {}): Promise<string> {
+export async function bundleEs5(
+  battery: RatedBattery,
+  wrapper?: Wrapper,
+  { keepsNames = false } = {},
+): Promise<string> {
   const entry = `
     import * as runtime from ${JSON.stringify(RUNTIME)};
     ${wrapper ? `import { wrap } from ${JSON.stringify(packagePath('dist/targets/es5', wrapper.module))};` : ''}

@@ -7,7 +7,7 @@ import { createGauge } from '../../dist/src/runtime/index.js';
 import { bundleEs5 } from '../../dist/targets/es5/bundle.js';
 
 // Integers, because MuJS misreads long decimals.
-const ROWS = (WORKLOAD).map((value) => Math.round(1e5 * value));
+const ROWS = WORKLOAD.map((value) => Math.round(1e5 * value));
 
 const run = (series) => `(function () {
   var rows = [${ROWS}], gauge = shellgauge.createEstimator({ soc: 0.3, maxCharge_A: 40 }), results = [];

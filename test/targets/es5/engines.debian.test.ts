@@ -37,15 +37,16 @@ describe('allocations on Duktape', () => {
 
 // Each is its target where that is met, and otherwise about 4 % above what is measured: see docs/performance.md.
 describe('on the emulated Cortex-M4', () => {
-  test.for([
-BUDGETS
-  ])('$series of $cell keep within their thousands of instructions and of bytes', async ({ cell, series, Ah, most }) => {
-    const one = await battery(cell, { series }, Ah);
-    const measured = { ...(await countBattery(one)), ...(await heap(gauge(one))) };
-    for (const [name, thousands] of Object.entries(most)) {
-      expect.soft(measured[name] / 1000, name).toBeLessThanOrEqual(thousands);
-      // A meter that had stopped would pass any budget.
-      expect.soft(measured[name] / 1000, name).toBeGreaterThan(thousands / 2);
-    }
-  });
+  test.for([BUDGETS])(
+    '$series of $cell keep within their thousands of instructions and of bytes',
+    async ({ cell, series, Ah, most }) => {
+      const one = await battery(cell, { series }, Ah);
+      const measured = { ...(await countBattery(one)), ...(await heap(gauge(one))) };
+      for (const [name, thousands] of Object.entries(most)) {
+        expect.soft(measured[name] / 1000, name).toBeLessThanOrEqual(thousands);
+        // A meter that had stopped would pass any budget.
+        expect.soft(measured[name] / 1000, name).toBeGreaterThan(thousands / 2);
+      }
+    },
+  );
 });

@@ -8,7 +8,20 @@ import type { Settings } from '../settings.js';
 import { FEATURE_V, NOISE_MEMORY_S, OVERRUN } from '../tuning.js';
 import { Conditions, History, NOWHERE, Signal, Since } from './conditions.js';
 import { Knots, STATE_COUNT } from './knots.js';
-import { CAPACITY, CHARGE, Effect, ERROR, GROWTH, LOCAL_GROWTH, OFFSET, Process, STATES, SURFACE_TERMS, UNSEEN, VOLTAGE_TERMS } from './states.js';
+import {
+  CAPACITY,
+  CHARGE,
+  Effect,
+  ERROR,
+  GROWTH,
+  LOCAL_GROWTH,
+  OFFSET,
+  Process,
+  STATES,
+  SURFACE_TERMS,
+  UNSEEN,
+  VOLTAGE_TERMS,
+} from './states.js';
 
 /** One sample, in finite numbers. */
 export interface Sample {

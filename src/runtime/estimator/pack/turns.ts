@@ -20,6 +20,8 @@ const enum Turn {
  */
 const CELLS_TO_A_WINDOW = 2;
 const MOST_WINDOWS = 8;
+/** A cell that leads by this much more than any filter expects has news, as on a knee. A round is then one window. */
+const UNFORESEEN_V = 0.025;
 /** The pack is summed up after each group of this many turns. A start hurries no more than a group into a sample. */
 const GROUP = 3;
 
@@ -39,7 +41,10 @@ export class Turns {
     const { dt_s, held_A } = mean.guard;
     const drawn = clamp((held_A * dt_s) / mean.filter.settings.capacity_As, -1, 1);
     for (let cell = 0; cell < count; cell++) cells[cell][Deviation.drawn] += drawn;
-    const windows = clamp(count / CELLS_TO_A_WINDOW, 1, MOST_WINDOWS);
+    const isUsable = !(mean.status & (Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage));
+    const { discharge, charge } = mean.lookout;
+    const unforeseen_V = max(discharge.lead_V - discharge.expectedLead_V, charge.lead_V - charge.expectedLead_V);
+    const windows = isUsable && unforeseen_V > UNFORESEEN_V ? 1 : clamp(count / CELLS_TO_A_WINDOW, 1, MOST_WINDOWS);
     // The first rounds are short, as there is most to learn.
     const round_s = min(windows * WINDOW_S, mean.belief.start[Start.age_s] / 4);
     // A sample that ends the mean filter's window has work enough. The cells wait, unless every sample does.
@@ -49,7 +54,6 @@ export class Turns {
     const rounds = mean.status & Flag.gap ? 0 : max(dt_s / WINDOW_S, abs(drawn) / WINDOW_TRAVEL) / windows;
     state[Turn.owed] += min(max(count * rounds, hurried), count);
     if (state[Turn.owed] < min(isDue ? 2 * GROUP : GROUP, count)) return false;
-    const isUsable = !(mean.status & (Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage));
     deviations.drop_V = readings.state[Sum.drop_V];
     deviations.elapsed_s = max(round_s, dt_s);
     // No cell has two turns at one reading.
