@@ -1,4 +1,4 @@
-// npm run bench [board|profile|engines|sizes|models|host|logs|--against FOLDER]: speeds and sizes, side by side in one run.
+// npm run bench [board|profile|weights|engines|sizes|models|host|logs|--against FOLDER]: speeds and sizes, side by side in one run.
 // It judges nothing.
 import { cpus } from 'node:os';
 import { afterStartSource, countBattery, countScript, type Counts } from '../hil/cost/counts.js';
@@ -12,6 +12,7 @@ import { helpOverBareNode_ms, plantSpeed } from './host.js';
 import { allocations, cost, garbage, heap } from './measure.js';
 import { profileOf, type Job } from './profile.js';
 import { replayAgainst, replaySpeed, SHAPES } from './shapes.js';
+import { codeShares } from './weights.js';
 
 const ROUNDS = 4;
 const BATTERIES: [string, Battery][] = [
@@ -74,6 +75,10 @@ async function profile(): Promise<void> {
       if (rows) table(`${name}, ${title}, on the emulated Cortex-M4`, rows);
     }
   }
+}
+
+async function weights(): Promise<void> {
+  table("Shares of the runtime's minified code, for a pack of fitted cells", await codeShares());
 }
 
 async function engines(): Promise<void> {
@@ -153,5 +158,5 @@ async function logs(): Promise<void> {
 console.log(`Node ${process.version}, ${cpus()[0].model}`);
 const against = process.argv.indexOf('--against');
 if (against > 0) table('Replay, side by side', await replayAgainst(process.argv[against + 1]));
-for (const part of [board, profile, engines, sizes, models, host, logs])
+for (const part of [board, profile, weights, engines, sizes, models, host, logs])
   if (process.argv.length < 3 || process.argv.includes(part.name)) await part();

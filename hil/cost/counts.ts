@@ -23,8 +23,9 @@ export interface Counts {
 const START_PASSES = 3;
 const FIRST_SAMPLES = 10;
 const LIMITS_EVERY = 3;
-/** A model with zones could take the emulator minutes, so no stretch goes on beyond this many instructions. */
+/** A model with zones would take the emulator many minutes. Beyond this many instructions, a stretch ends with its window. */
 const LONGEST_STRETCH = 4e8;
+const WINDOW_SAMPLES = 20;
 
 /** Source that gives `contender` the state that the start leaves. Node works that out, which spares the emulator. */
 export function afterStartSource(battery: RatedBattery, loop: string): string {
@@ -51,7 +52,8 @@ export async function countScript(script: string, afterStart = ''): Promise<Coun
     }
     function stretch(rows, upset) {
       var steps = meter(), limits = meter();
-      for (var row = 0; row < rows && steps.total + limits.total < ${LONGEST_STRETCH}; row++) {
+      for (var row = 0; row < rows; row++) {
+        if (steps.total > ${LONGEST_STRETCH} && row % ${WINDOW_SAMPLES} === 0) break;
         var sample = ROWS.slice(4 * row, 4 * row + 4);
         if (upset) upset(sample, row);
         var dt_s = sample[0], current_A = sample[1], voltage_V = load(sample[2], row), temperature_C = sample[3];
@@ -62,7 +64,7 @@ export async function countScript(script: string, afterStart = ''): Promise<Coun
         var cells_V = CELLS, gauge = contender, start = counter();
         gauge.step(dt_s, current_A, voltage_V, temperature_C, cells_V);
         note(steps, counter() - start - overhead);
-        if (!gauge.powerLimits || row % ${LIMITS_EVERY}) continue;
+        if (!gauge.powerLimits || row % ${LIMITS_EVERY} || limits.total > ${LONGEST_STRETCH}) continue;
         start = counter();
         gauge.powerLimits(10);
         note(limits, counter() - start - overhead);

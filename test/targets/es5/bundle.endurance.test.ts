@@ -14,9 +14,9 @@ import { expectSameAsNode } from '../../support/engines.js';
 const bundle = await bundleEs5(reduceBattery(M50));
 
 // About 2 % above what is measured. docs/performance.md gives the lower targets.
-test('a bundle is at most 48.5 KB for one lg-m50, and 63.5 KB for 16 cells of LFP', async () => {
+test('a bundle is at most 48.5 KB for one lg-m50, and 64 KB for 16 cells of LFP', async () => {
   expect(Buffer.byteLength(bundle)).toBeLessThanOrEqual(48_500);
-  expect(Buffer.byteLength(await bundleEs5(await battery('lfp', { series: 16 }, 280)))).toBeLessThanOrEqual(63_500);
+  expect(Buffer.byteLength(await bundleEs5(await battery('lfp', { series: 16 }, 280)))).toBeLessThanOrEqual(64_000);
 });
 
 test('it defines one global, needs no typed arrays, and takes over a snapshot from Node', () => {

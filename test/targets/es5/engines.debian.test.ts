@@ -37,7 +37,17 @@ describe('allocations on Duktape', () => {
 
 // Each is its target where that is met, and otherwise about 4 % above what is measured: see docs/performance.md.
 describe('on the emulated Cortex-M4', () => {
-  test.for([BUDGETS])(
+  test.for([
+    { cell: 'lg-m50', series: 1, most: { step: 270, worst: 4700, limits: 600, first_B: 41.2, further_B: 17.9 } },
+    { cell: 'lfp', Ah: 280, series: 1, most: { step: 275, worst: 4060, limits: 695, first_B: 42.3, further_B: 17.4 } },
+    {
+      cell: 'lfp',
+      Ah: 280,
+      series: 16,
+      most: { step: 400, steadyWorst: 2180, worst: 4200, limits: 710, first_B: 54.5 },
+    },
+    { cell: 'lg-m50', series: 96, most: { step: 1000, steadyWorst: 2460, worst: 6800, limits: 605, first_B: 73 } },
+  ])(
     '$series of $cell keep within their thousands of instructions and of bytes',
     async ({ cell, series, Ah, most }) => {
       const one = await battery(cell, { series }, Ah);

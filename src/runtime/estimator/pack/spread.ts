@@ -134,8 +134,7 @@ export class Spread {
     const { owner, ready } = mean;
     const known = ready ? 1 : NaN;
     const soc = known * mean.soc;
-    for (let cell = 0; cell < count; cell++)
-      cellSoc[cell] = ready ? clamp(soc + cells[cell][Deviation.soc], 0, 1) : NaN;
+    for (let cell = 0; cell < count; cell++) cellSoc[cell] = known * clamp(soc + cells[cell][Deviation.soc], 0, 1);
     // Unless every cell is read, the typical one may be at either end.
     const hasAll = count > 0 && !areExtremes;
     this.mostRoom = owner.room;
