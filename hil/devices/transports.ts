@@ -38,7 +38,9 @@ export function processTransport([command, ...args]: string[]): Transport {
       child.on('error', (error) => ended(error.message));
       // QEMU exits with 0 even when it is killed, so any exit is a death. Its warnings are then beside the point.
       child.on('close', (code, signal) =>
-        ended(`it exited with ${signal ?? code}${code !== 0 && complaint ? ` (${complaint.trim()})` : ''}`),
+        ended(
+          code === 0 ? 'it stopped' : `it exited with ${signal ?? code}${complaint ? ` (${complaint.trim()})` : ''}`,
+        ),
       );
     },
     write: (text) => void child.stdin.write(text),

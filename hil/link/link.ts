@@ -115,7 +115,7 @@ export class Link {
   /** What the device has said since its last good reply, and the remedy if that or `reason` shows one. */
   private lastWords(reason = ''): string {
     const noise = this.reader.lastNoise;
-    return (noise && ` Its last words: "${noise}"`) + (NO_MEMORY.test(reason + noise) ? ` ${MEMORY_REMEDY}` : '');
+    return (noise && ` Its last words: "${noise}".`) + (NO_MEMORY.test(reason + noise) ? ` ${MEMORY_REMEDY}` : '');
   }
 
   /** A device drops a line that overflows its buffer in silence. Unlike one that hangs, it still answers a short one. */

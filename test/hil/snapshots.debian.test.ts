@@ -38,7 +38,7 @@ const CAR = { cell: 'lg-m50', pack: { series: 96, parallel: 30 }, plant: { soc: 
 
 // The first save finds the heap as loading left it, which a restore would have rearranged.
 test.for([HOUSE, CAR])('$pack.series cells of $cell go through a power cycle in 128 KB', async (battery) => {
-  const load = { do: 'current', current_A: 80, duration_s: 10 };
+  const load = { do: 'current', current_A: 80, duration_s: 25 };
   const given = scenario({
     ...battery,
     steps: [{ do: 'rest', duration_s: 3 }, load, { do: 'powerCycle', off_s: 2, snapshot: 'kept' }, load],
@@ -46,6 +46,7 @@ test.for([HOUSE, CAR])('$pack.series cells of $cell go through a power cycle in 
   });
   const connect = connectorFor('cortex-m4', { timeout_ms: TIMEOUT_MS, ram_KB: 128 });
   const [node, board] = [await bench(given), await bench(given, { connect, timeout_ms: TIMEOUT_MS })];
+  expect(board.cause).toBe('');
   expect(board.verdict).toMatchObject({ passed: true, samples: node.verdict.samples, retries: 0 });
   const { soc, cellSoc } = node.record.moments.at(-1).estimate;
   expect(board.record.moments.at(-1).estimate).toMatchObject({

@@ -13,21 +13,22 @@ import { note } from '../terminal.js';
 const kilobytes = (bytes: number): string => `${Math.ceil(bytes / 1024)} KB`;
 const rounded = (count: number): string => Number(count.toPrecision(3)).toLocaleString('en');
 
-function largestPart({ cell, pack }: RatedBattery): [string, string] {
+/** What there is to make smaller, if anything, and how. */
+function remedyFor({ cell, pack }: RatedBattery): string {
   const { kind } = innermost(cell.model);
-  if (kind === 'parallel') return ['This group of parallel cells or zones', 'fewer of those'];
-  if (kind === 'zoned') return ['This cell with zones or several materials', 'fewer --zones'];
-  return pack ? [`This pack of ${pack.series} cells`, '--readings extremes'] : ['This cell', 'a smaller model'];
+  if (kind === 'parallel') return ' Fewer zones, or parallel cells with no interconnect, need less.';
+  if (kind === 'zoned') return ' Fewer --zones need less.';
+  const perCell = ' Each cell that is read takes about 300 bytes, which --readings extremes saves.';
+  return pack?.readings === 'cells' ? perCell : '';
 }
 
 /** Returns the RAM that it needs, which is no more than the board's. */
 async function fit(image: string, battery: RatedBattery, ram_KB: number): Promise<number> {
   const needed_KB = await neededRam_KB(image, battery);
   if (needed_KB <= ram_KB || (await runsIn(image, battery, ram_KB))) return Math.min(needed_KB, ram_KB);
-  const [part, remedy] = largestPart(battery);
   throw new InputError(
-    `${part} needs ${needed_KB} KB of RAM, and the board has ${ram_KB} KB: there is no memory left. ` +
-      `For a larger board, pass --ram ${needed_KB} or more. Otherwise use ${remedy}.`,
+    `${battery.pack ? `This pack of ${battery.pack.series} cells` : 'This cell'} needs ${needed_KB} KB of RAM, and the ` +
+      `board has ${ram_KB} KB. For a larger board, pass --ram ${needed_KB} or more.${remedyFor(battery)}`,
   );
 }
 

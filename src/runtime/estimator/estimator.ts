@@ -235,7 +235,8 @@ export class Estimator {
     this.chargeVoltage_V = known * owner.charger.voltage_V;
   }
 
-  private publish(): void {
+  /** @internal */
+  publish(): void {
     const { filter, owner } = this;
     const { port } = filter;
     const x = filter.kalman.mean;

@@ -142,7 +142,8 @@ export function startRestoring(cell: Identity, states: number[][], owner: Changi
     fields[field] = text.slice(at, at + PIECE);
   }
 
-  function check(): void {
+  /** Returns why the snapshot cannot be used, if it cannot. */
+  function check(): string {
     const name = fields.length > Field.layout ? fields[Field.version] : fields[Field.version].slice(0, VERSION.length);
     const version = OLD_VERSIONS.indexOf(name) + 1;
     old = version > 0 ? gauge.upgrade(version) : undefined;
@@ -155,7 +156,7 @@ export function startRestoring(cell: Identity, states: number[][], owner: Changi
       fault = 'it is cut short or corrupt';
     else if (fields[Field.cell] !== cell.id) fault = 'it belongs to another cell';
     else if (fields[Field.layout] !== cell.layout || digits) fault = 'it is for model ' + fields[Field.layout];
-    if (fault) throw new Error('snapshot refused: ' + fault);
+    return fault;
   }
 
   return (piece) => {
@@ -169,17 +170,19 @@ export function startRestoring(cell: Identity, states: number[][], owner: Changi
       return false;
     }
     const isSecond = passed >= 0;
+    const fault = isSecond ? '' : check();
     if (isSecond) {
       if (sum !== passed || owner.changes !== changes) throw new Error(SPOILT);
       if (old) old.apply();
       gauge.resume();
-    } else check();
-    passed = isSecond ? -1 : sum;
-    changes = ++owner.changes;
+    }
+    passed = isSecond || fault ? -1 : sum;
+    if (!fault) changes = ++owner.changes;
     fields = [''];
     sum = 1;
     digits = i = j = 0;
     isOver = false;
+    if (fault) throw new Error('snapshot refused: ' + fault);
     return isSecond;
   };
 }

@@ -55,6 +55,8 @@ export const STEEP_V = 2;
 /** Volts: the plateau of LFP lies between these. */
 export const PLATEAU_FOOT_V = 3.2;
 export const PLATEAU_TOP_V = 3.4;
+/** Volts: below this, at a small current, LFP of any make is all but empty. */
+export const KNEE_FOOT_V = 2.8;
 
 // Measurements
 

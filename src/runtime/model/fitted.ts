@@ -135,7 +135,10 @@ export class FittedModel implements Model {
     slow.elapsed = dt_s / spec.slowTime_s;
     slow.target = current_A * this.slow_ohm;
     // Cold tests mostly discharge, so the shift may be polarisation that never relaxed, and not hold after a charge.
-    port.restError_V = lookUp(spec.restError_V, soc) + (diffusion.free < 0 ? abs(this.shift_V) : 0);
+    const { lags } = diffusion;
+    let lag = 0;
+    for (let i = 0, count = lags.length; i < count; i++) lag += lags[i];
+    port.restError_V = lookUp(spec.restError_V, soc) + (lag < 0 ? abs(this.shift_V) : 0);
     port.isOutside =
       !isBetween(temperature_K, covered[0], covered[1]) ||
       !isBetween(current_A, covered[2], covered[3]) ||

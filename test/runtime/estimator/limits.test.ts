@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { trueLimit } from '../../../dist/hil/p2d/control.js';
 import { Rig } from '../../../dist/hil/p2d/rig.js';
-import { ageCell, createEstimator } from '../../../dist/src/index.js';
+import { ageCell, createEstimator, loadCell } from '../../../dist/src/index.js';
 import { withNoise } from '../../../dist/validation/tracks.js';
 import { driving, feed, M50, steps } from '../../support/cells.js';
 
@@ -58,4 +58,16 @@ test('added resistance is learned, kept in the snapshot, and lowers the limits',
   expect(fresh.sohResistance).toBeCloseTo(1, 1);
   expect(aged.sohResistance).toBeGreaterThan(1.5);
   expect(aged.powerLimits(2).discharge_A).toBeLessThan(0.8 * fresh.powerLimits(2).discharge_A);
+});
+
+test('asking a cold fitted cell for limits changes none of its later results', async () => {
+  const cell = await loadCell('panasonic-18650pf');
+  const [asked, left] = [0, 1].map(() => createEstimator(cell));
+  for (let time_s = 0; time_s < 600; time_s++) {
+    // A short charge after a long discharge leaves a lag whose sign changes as it fades.
+    const current_A = time_s % 200 < 150 ? 1 : -2;
+    for (const one of [asked, left]) one.step(1, current_A, 3.7 - 0.1 * current_A - 1e-4 * time_s, -5);
+    asked.powerLimits(60);
+  }
+  expect(asked.save()).toBe(left.save());
 });

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { trueLimit } from '../../../dist/hil/p2d/control.js';
 import { Rig } from '../../../dist/hil/p2d/rig.js';
-import { createPack, Status } from '../../../dist/src/index.js';
+import { sum } from '../../../dist/src/cells/curve.js';
+import { createPack, loadCell, Status } from '../../../dist/src/index.js';
 import { driving, M50, simulator } from '../../support/cells.js';
 
 const CELLS = [{ soc: 0.3 }, { soc: 0.33, size: 0.95 }, { soc: 0.27, addedResistance_ohm: 0.008 }, { soc: 0.32 }];
@@ -67,4 +68,34 @@ test.each([0, 4.1, NaN])('a sense wire that reads %s V spoils only its own cell'
 test('512 cells is the most', () => {
   expect(createPack(M50, { series: 512 }).cellSoc).toHaveLength(512);
   expect(() => createPack(M50, { series: 513 })).toThrow('series must be a whole number from 1 to 512, not 513.');
+});
+
+test.each([
+  [96, 1, 2],
+  [96, 5, 5],
+  [16, 1, 10],
+  [3, 10, 2],
+])('of %i cells sampled every %i s and read at one sample in %i, each low one is found', (series, dt_s, every) => {
+  const [usual, low] = [0.7, 0.6].map((soc) => simulator(M50, {}, soc));
+  const isLow = (cell) => cell % 8 === 0;
+  const pack = createPack(M50, { series });
+  for (let i = 0; i < 1800 / dt_s; i++) {
+    for (const cell of [usual, low]) cell.step(dt_s, 0.5);
+    const cells_V = Array.from({ length: series }, (_, cell) => (isLow(cell) ? low : usual).voltage_V);
+    pack.step(dt_s, 0.5, sum(cells_V), 25, i % every ? undefined : cells_V);
+  }
+  const truths = pack.cellSoc.map((_, cell) => (isLow(cell) ? low : usual).soc);
+  expect(worstError(pack.cellSoc, truths)).toBeLessThan(0.03);
+});
+
+test('a pack restored just as its first cell is found full goes on as the unbroken one does', async () => {
+  const cell = await loadCell('a123-lfp');
+  const [unbroken, restored] = [0, 1].map(() => createPack(cell, { series: 4 }));
+  for (let i = 0; i < 20; i++) {
+    const cells_V = [3.33, 3.33, 3.33, 3.5].map((one_V, k) => one_V + 3e-4 * Math.sin(i + k));
+    restored.restore(unbroken.save());
+    expect([restored.socMin, restored.soc]).toEqual([unbroken.socMin, unbroken.soc]);
+    for (const pack of [unbroken, restored]) pack.step(10, -0.05, sum(cells_V), 25, cells_V);
+    expect(restored.soc).toBe(unbroken.soc);
+  }
 });

@@ -137,3 +137,14 @@ test.each([
     expect(gauge.save()).toBe(snapshot);
   }
 });
+
+test('a restore that refused one copy of a snapshot takes another', () => {
+  const [saved, fresh] = [0, 1].map(() => createGauge(reduceBattery(M50)));
+  saved.step(1, 2, 3.8, 25);
+  const take = fresh.startRestore();
+  take(saved.save().slice(0, 900));
+  expect(() => take(null)).toThrow(/cut short/);
+  do take(saved.save());
+  while (!take(null));
+  expect(fresh.soc).toBe(saved.soc);
+});

@@ -8,8 +8,9 @@ import { buildOnce } from '../../../dist/targets/toolchain.js';
 export async function buildModuleHost() {
   const header = packagePath('test/targets/ovms/module-heap.h');
   const own = ['host.c', 'engine.c'].map((file) => packagePath('targets/duktape', file));
-  const sources = [...own, `${DUKTAPE_SOURCES}/duktape.c`];
+  const sources = [...own, packagePath('test/targets/ovms/module-flash.c'), `${DUKTAPE_SOURCES}/duktape.c`];
   const flags = ['-O1', '--specs=rdimon.specs', '-I', DUKTAPE_SOURCES, '-include', header, ...sources, '-lm'];
+  flags.push('-I', packagePath('targets/duktape'), '-Wl,--wrap=engine_create');
   const image = await buildOnce('module-host.elf', 'arm-none-eabi-gcc', [header, ...sources], flags);
   const board = '-machine none -cpu arm926 -m 32 -display none -monitor none -serial none -nic none'.split(' ');
   const loader = ['-device', `loader,file=${image.replaceAll(',', ',,')},cpu-num=0`];

@@ -95,7 +95,8 @@ describe("on a 32-bit processor, with the heap counted in the module's blocks", 
       const metrics = { ...ONLINE, 'v.b.c.voltage': Array(SERIES).fill(3.8) };
       const steps = asking(ticks(0, 30, metrics), { call: 'save', weigh: true });
       const [{ value: saved }] = boot(plugins[readings], steps, {}, cappedAt(HEAP_B))('save');
-      const did = boot(plugins[readings], steps, { files: { [saved.path]: saved.data } }, cappedAt(HEAP_B));
+      const flashFile = work.write('flash.state', saved.data);
+      const did = boot(plugins[readings], steps, { flashFile }, cappedAt(HEAP_B));
       await annotate(`heap ${did('heap')[0].value} bytes, snapshot ${saved.data.length}`);
       expect(did('print')).toEqual([]);
       expect(did('result')).toMatchObject([{ value: true }]);

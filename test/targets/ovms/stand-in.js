@@ -1,7 +1,7 @@
 // A stand-in for the OVMS firmware, after its source: components/ovms_script, ovms_server_v3, and main/ovms_metrics.cpp
 // and ovms_notify.cpp. It loads the plugin as a module, obeys one JSON line of input after another, and prints a JSON
 // line for all that the plugin does.
-/* global print, readLine, heapBytes, setup */
+/* global print, readLine, heapBytes, readFlash, setup */
 (function (global) {
   var STALE_S = 120;
   var LONGEST_SENT_B = 1024;
@@ -101,6 +101,11 @@
   };
   global.VFS = {
     Load: function (request) {
+      if (setup.flashFile) {
+        return callbacks.push(function () {
+          answer(request, '', readFlash(setup.flashFile));
+        });
+      }
       var error = setup.loadError || (request.path in setup.files ? '' : 'file not found');
       answer(request, error, setup.files[request.path]);
       // The module's files are in flash, and take none of the heap.

@@ -11,6 +11,8 @@ import * as tuning from './tuning.js';
 const RUNGS_TO_1C = 512;
 /** After this many secant steps the search only halves its bracket, which bounds the work. */
 const SECANT_STEPS = 6;
+/** More than any surface has. A fitted cell's range is somewhat wider than one. */
+const AMPLE_ROOM = 2;
 
 /** A surface's room beyond what is kept back, on the scale of the other margins. @inline */
 function surfaceMargin_V(room: number, restingRoom: number): number {
@@ -54,8 +56,8 @@ export class Search {
     let aim = this.rung;
     let lastRung = 0;
     let lastMargin_V = 0;
-    // The particles' room with no current. It takes a forecast of its own, so it is the whole until that would matter.
-    let restingRoom = 1;
+    // The particles' room with no current. It takes a forecast of its own, so it is ample until that would matter.
+    let restingRoom = AMPLE_ROOM;
     let isRoomKnown = false;
     this.current_A = this.voltage_V = 0;
     for (let trial = 0; high - low > 1; trial++) {
@@ -70,7 +72,7 @@ export class Search {
       if (!isRoomKnown && surfaceMargin_V(surfaceRoom, restingRoom) < margin_V) {
         forecast.current_A = 1e-9;
         forecast.evaluate();
-        restingRoom = clamp(port.surfaceRoom, 0, 1);
+        restingRoom = max(port.surfaceRoom, 0);
         isRoomKnown = true;
       }
       const surface_V = surfaceMargin_V(surfaceRoom, restingRoom);

@@ -42,6 +42,8 @@ export class CellReadings {
   /** Each cell's voltage in this sample, or zero if it is missing or set aside. */
   readonly used_V: number[];
   readonly frozen: FrozenReadings;
+  /** Output of `take`: whether the sample has any cell's voltage. */
+  hasAny = false;
   /** False only while no cell's timer is running. A restore must set it. */
   mayBeAside = true;
   private readonly sorted_V: number[];
@@ -81,6 +83,7 @@ export class CellReadings {
       used_V[cell] = 0;
       missing++;
     }
+    this.hasAny = missing < count;
     frozen.sum_V = missing > 0 ? 0 : sum_V;
     const current_A = isBetween(guard.current_A, -settings.wildest_A, settings.wildest_A) ? guard.current_A : 0;
     const drop_V = current_A * port.resistance_ohm;

@@ -117,6 +117,9 @@ export class Spread {
     for (let cell = 0; cell < count; cell++) cells[cell][Deviation.soc] -= clamp(cells[cell][Deviation.soc], 0, moved);
     this.summarise();
     this.recentre();
+    this.mean.publish();
+    this.place();
+    this.mean.publishAdvice();
   }
 
   /** The typical cell of LFP may never reach the top. If the count agrees with the first cell, its band is let go. */

@@ -41,7 +41,7 @@ export class Turns {
     const { dt_s, held_A } = mean.guard;
     const drawn = clamp((held_A * dt_s) / mean.filter.settings.capacity_As, -1, 1);
     for (let cell = 0; cell < count; cell++) cells[cell][Deviation.drawn] += drawn;
-    const isUsable = !(mean.status & (Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage));
+    const isUsable = readings.hasAny && !(mean.status & (Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage));
     const { discharge, charge } = mean.lookout;
     const unforeseen_V = max(discharge.lead_V - discharge.expectedLead_V, charge.lead_V - charge.expectedLead_V);
     const windows = isUsable && unforeseen_V > UNFORESEEN_V ? 1 : clamp(count / CELLS_TO_A_WINDOW, 1, MOST_WINDOWS);
@@ -53,17 +53,23 @@ export class Turns {
     // The turns that a hole missed are not made up.
     const rounds = mean.status & Flag.gap ? 0 : max(dt_s / WINDOW_S, abs(drawn) / WINDOW_TRAVEL) / windows;
     state[Turn.owed] += min(max(count * rounds, hurried), count);
-    if (state[Turn.owed] < min(isDue ? 2 * GROUP : GROUP, count)) return false;
+    // Turns wait for readings, or they could fall into step with sparse ones. Only a count that grows stale goes on.
+    const isStale = abs(cells[state[Turn.next] | 0][Deviation.drawn]) > 2 * windows * WINDOW_TRAVEL;
+    if (!isUsable && !isStale) state[Turn.owed] = min(state[Turn.owed], 2 * GROUP);
+    if ((!isUsable && !isStale) || state[Turn.owed] < min(isDue ? 2 * GROUP : GROUP, count)) return false;
     deviations.drop_V = readings.state[Sum.drop_V];
     deviations.elapsed_s = max(round_s, dt_s);
+    let turns = 0;
     // No cell has two turns at one reading.
-    for (let turn = 0; state[Turn.owed] >= 1 && turn < count; turn++) {
+    for (; state[Turn.owed] >= 1 && turns < count; turns++) {
       const cell = state[Turn.next] | 0;
+      deviations.isRead = isUsable && readings.used_V[cell] > 0;
+      // A cell that alone is not read is waited for too, but only while few turns are owed.
+      if (isUsable && !deviations.isRead && state[Turn.owed] < 2 * GROUP) break;
       state[Turn.next] = (cell + 1) % count;
       state[Turn.owed]--;
-      deviations.isRead = isUsable && readings.used_V[cell] > 0;
       deviations.correct(cell);
     }
-    return true;
+    return turns > 0;
   }
 }

@@ -95,7 +95,7 @@ export class Supervisor {
   /**
    * Another maker's LFP cell, or a sensor that is 1 % out, moves the curve by far more than a cell file states. The
    * filter pays for that with SoC and sees no misfit. So until the battery's own curve is learned, the voltage alone
-   * may not close a band that is wide: it narrows at the lower knee, and is let go at the top.
+   * may not close a band that is wide: it narrows at the lower knee, and is let go at either end.
    */
   private report(): void {
     const { state, belief } = this;
@@ -109,6 +109,8 @@ export class Supervisor {
     // Under a charge, the plateau of a cell that reads high passes for the upper knee.
     const isHigh = sample.voltage_V > tuning.PLATEAU_TOP_V && -sample.steady_A < tuning.TAIL_C * settings.oneC_A;
     if (isHigh && reported[Reported.soc] > 1 - tuning.KNEE_SIGMA) return;
+    const isLow = sample.voltage_V < tuning.KNEE_FOOT_V && sample.steady_A < tuning.TAIL_C * settings.oneC_A;
+    if (isLow && reported[Reported.soc] < tuning.KNEE_SIGMA) return;
     const isAtKnee = reported[Reported.soc] < 0.5 && now.history[History.slope_V] > tuning.STEEP_V;
     const isKneeSeen = isAtKnee || lastSigma < tuning.PLATEAU_SIGMA;
     state[Watch.minusLeastSigma] = isKneeSeen ? -tuning.KNEE_SIGMA : -tuning.PLATEAU_SIGMA;
