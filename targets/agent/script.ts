@@ -4,7 +4,7 @@ import { bundleEs5, type RatedBattery } from '../es5/bundle.js';
 export function agentBundle(battery: RatedBattery): Promise<string> {
   return bundleEs5(battery, {
     module: 'agent.mjs',
-    names: ['createAgent', 'fromCharCode'],
+    names: ['createAgent', 'map', 'fromCharCode'],
   });
 }
 

@@ -23,6 +23,12 @@ const PATCHES: [RegExp, string][] = [
   [/if \(DUK_HOBJECT_HAS_STRICT\(&fun_clos->obj\)\) \{(?=[^}]*_thrower)/g, 'if (0) {'],
   // Most functions do without a table of properties: none has `length`, and only a likely constructor has `prototype`.
   [/\tduk_push_uint\(thr, len_value\);.*\n.*/g, 'add_auto_proto = add_auto_proto && reads_this(fun_temp);'],
+  // A pack's states are one large array, and there is no room to copy it: it is made whole, and not compacted in vain.
+  [/len_prealloc = len < 64 \? len : 64;/g, 'len_prealloc = len < 0xFFFF ? len : 64;'],
+  [
+    /\tduk_hobject_realloc_props\(thr, obj, e_size, a_size, h_size, abandon_array\);/g,
+    'if (abandon_array || e_size != obj->e_size16 || a_size != obj->a_size16) $&',
+  ],
   // Garbage that filled the heap would scatter the few live strings over all of it, and leave no room for a long line.
   [/(?<=\theap->ms_trigger_counter = )\(duk_int_t\) \(\(tmp .*/g, `${ALLOCATIONS_BETWEEN_COLLECTIONS};`],
   // A collection keeps the records and the stack that calls have needed, so that the next step allocates nothing.

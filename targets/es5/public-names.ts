@@ -39,7 +39,7 @@ export const ENGINE_NAMES = [
     'length',
     'push',
     'concat',
-    'map',
+    'filter',
     'sort',
     'slice',
     'splice',

@@ -137,7 +137,7 @@ export class FittedModel implements Model {
     // Cold tests mostly discharge, so the shift may be polarisation that never relaxed, and not hold after a charge.
     const { lags } = diffusion;
     let lag = 0;
-    for (let i = 0, count = lags.length; i < count; i++) lag += lags[i];
+    for (let i = 0, count = this.shift_V ? lags.length : 0; i < count; i++) lag += lags[i];
     port.restError_V = lookUp(spec.restError_V, soc) + (lag < 0 ? abs(this.shift_V) : 0);
     port.isOutside =
       !isBetween(temperature_K, covered[0], covered[1]) ||

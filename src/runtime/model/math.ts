@@ -46,7 +46,7 @@ export function arrhenius(activation_K: number, warmth: number): number {
 
 /** An array of doubles. It starts from a fraction, so that V8 never has to convert it from integers. */
 export function zeros(length: number): number[] {
-  const values: number[] = [];
+  const values = new Array<number>(length);
   for (let i = 0; i < length; i++) values[i] = 0.5;
   for (let i = 0; i < length; i++) values[i] = 0;
   return values;

@@ -3,7 +3,7 @@
 //   lead = curve(place + soc) - curve(place) - growth * drop + offset
 //
 // The cells share one Kalman object, into which each is loaded in its turn.
-import { abs, clamp, clear, max, min, square, zeros } from '../../model/math.js';
+import { abs, clamp, max, min, square, zeros } from '../../model/math.js';
 import type { Filter } from '../filter/filter.js';
 import { BentMeasurement, type Curve } from '../kalman/bend.js';
 import { Kalman, packed } from '../kalman/kalman.js';
@@ -55,8 +55,7 @@ const ERROR_MEMORY = 0.25;
 const TRAVEL_PER_S = 1e-6;
 
 export class Deviations implements Curve {
-  /** Each cell's state. */
-  readonly cells: number[][] = [];
+  readonly state: number[];
   /** Inputs of `correct`: the typical cell's recent drop, the time since a cell's last turn, and whether it is read. */
   drop_V = 0.5;
   elapsed_s = 0.5;
@@ -80,34 +79,35 @@ export class Deviations implements Curve {
     private readonly filter: Filter,
     private readonly isLfp: boolean,
   ) {
-    for (let cell = 0; cell < count; cell++) this.cells[cell] = zeros(Deviation.count);
+    this.state = zeros(count * Deviation.count);
     this.forget();
   }
 
   forget(): void {
-    clear(this.cells);
-    for (let cell = 0; cell < this.count; cell++) {
-      const state = this.cells[cell];
-      for (let i = 0; i < DEVIATION_STATES; i++) state[Deviation.covariance + packed(i, i)] = square(SIGMAS[i]);
-      if (this.areExtremes) state[Deviation.expected_V - 1] = square(EXTREME_OFFSET_V);
+    const { state } = this;
+    for (let at = 0; at < state.length; at += Deviation.count) {
+      for (let i = 0; i < Deviation.count; i++) state[at + i] = 0;
+      for (let i = 0; i < DEVIATION_STATES; i++) state[at + Deviation.covariance + packed(i, i)] = square(SIGMAS[i]);
+      if (this.areExtremes) state[at + Deviation.expected_V - 1] = square(EXTREME_OFFSET_V);
     }
   }
 
   /** One cell's turn. The model must be evaluated at the present. */
   correct(cell: number): void {
-    const state = this.cells[cell];
-    const { mean: x, covariance: P } = this.kalman;
-    for (let i = 0; i < DEVIATION_STATES; i++) x[i] = state[i];
-    for (let i = 0; i < ENTRIES; i++) P[i] = state[Deviation.covariance + i];
-    this.propagate(state);
+    const { state, kalman } = this;
+    const { mean: x, covariance: P } = kalman;
+    const at = cell * Deviation.count;
+    for (let i = 0; i < DEVIATION_STATES; i++) x[i] = state[at + i];
+    for (let i = 0; i < ENTRIES; i++) P[i] = state[at + Deviation.covariance + i];
+    this.propagate(at);
     if (this.isRead) this.measure(cell);
     this.locate();
-    for (let i = 0; i < DEVIATION_STATES; i++) state[i] = x[i];
-    for (let i = 0; i < ENTRIES; i++) state[Deviation.covariance + i] = P[i];
+    for (let i = 0; i < DEVIATION_STATES; i++) state[at + i] = x[i];
+    for (let i = 0; i < ENTRIES; i++) state[at + Deviation.covariance + i] = P[i];
     const expected_V = this.curve_V + x[Deviation.offset_V];
     // A cell that is not read goes on as its model does.
-    if (!this.isRead) state[Deviation.lead_V] += expected_V - state[Deviation.expected_V];
-    state[Deviation.expected_V] = expected_V;
+    if (!this.isRead) state[at + Deviation.lead_V] += expected_V - state[at + Deviation.expected_V];
+    state[at + Deviation.expected_V] = expected_V;
   }
 
   read(): void {
@@ -123,11 +123,11 @@ export class Deviations implements Curve {
     this.curve_V = this.value;
   }
 
-  private propagate(state: number[]): void {
-    const { kalman } = this;
+  private propagate(at: number): void {
+    const { state, kalman } = this;
     const { mean: x, decay, processNoise } = kalman;
-    const drawn = clamp(state[Deviation.drawn], -1, 1);
-    state[Deviation.drawn] = 0;
+    const drawn = clamp(state[at + Deviation.drawn], -1, 1);
+    state[at + Deviation.drawn] = 0;
     x[Deviation.soc] = clamp(x[Deviation.soc] - drawn * x[Deviation.fade], -1, 1);
     kalman.coupling[Deviation.fade] = -drawn;
     for (let i = 0; i < DEVIATION_STATES; i++) {
@@ -145,9 +145,9 @@ export class Deviations implements Curve {
   }
 
   private measure(cell: number): void {
-    const { kalman, measurement, filter } = this;
+    const { state, kalman, measurement, filter } = this;
     const { mean: x, covariance: P } = kalman;
-    const state = this.cells[cell];
+    const at = cell * Deviation.count;
     const byGrowth_V = this.areExtremes && cell > 0 ? this.drop_V : -this.drop_V;
     const place = filter.port.soc + x[Deviation.soc];
     this.least = -OVERRUN - place;
@@ -156,13 +156,13 @@ export class Deviations implements Curve {
     measurement.inner[Deviation.soc] = measurement.outer[Deviation.offset_V] = 1;
     measurement.outer[Deviation.growth] = byGrowth_V;
     measurement.innovation =
-      state[Deviation.smooth_V] - this.curve_V - x[Deviation.growth] * byGrowth_V - x[Deviation.offset_V];
+      state[at + Deviation.smooth_V] - this.curve_V - x[Deviation.growth] * byGrowth_V - x[Deviation.offset_V];
     // Above the lower knee of LFP, a lasting error that was counted at every turn would add up to any SoC.
-    const lead_V = state[Deviation.lead_V];
+    const lead_V = state[at + Deviation.lead_V];
     const isFlat = this.isLfp && filter.port.open_V + lead_V > PLATEAU_FOOT_V;
     measurement.noise =
       square(filter.settings.voltageSigma_V) +
-      state[Deviation.scatter_V2] +
+      state[at + Deviation.scatter_V2] +
       square(DROP_ERROR * byGrowth_V) +
       (isFlat ? this.looks : 1) * (square(CURVE_ERROR * this.curve_V) + square(LEAD_ERROR * lead_V));
     measurement.fit();

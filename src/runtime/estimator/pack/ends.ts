@@ -6,13 +6,13 @@ import { Deviation } from './deviations.js';
 const PARTS = 128;
 
 /** @inline */
-function capacityOf(state: number[], typicalFade: number): number {
-  return 1 / max(typicalFade + state[Deviation.fade], 0.3);
+function capacityOf(state: number[], cell: number, typicalFade: number): number {
+  return 1 / max(typicalFade + state[cell * Deviation.count + Deviation.fade], 0.3);
 }
 
 /** @inline */
-function socOf(state: number[], typicalSoc: number): number {
-  return clamp(typicalSoc + state[Deviation.soc], 0, 1);
+function socOf(state: number[], cell: number, typicalSoc: number): number {
+  return clamp(typicalSoc + state[cell * Deviation.count + Deviation.soc], 0, 1);
 }
 
 export class EndCells {
@@ -31,31 +31,29 @@ export class EndCells {
   private socParts = 0;
   private fadeParts = 0;
 
-  constructor(private readonly cells: number[][]) {}
+  constructor(private readonly state: number[]) {}
 
   measure(): void {
-    const { cells, soc, fade } = this;
+    const { state, soc, fade } = this;
     const socParts = (PARTS * soc + 0.5) | 0;
     const fadeParts = (PARTS * fade + 0.5) | 0;
     if (this.isStale || socParts !== this.socParts || fadeParts !== this.fadeParts) this.choose(socParts, fadeParts);
-    const weakest = cells[this.weakest];
-    const fullest = cells[this.fullest];
-    const emptiest = cells[this.emptiest];
-    this.drawable = socOf(weakest, soc) * capacityOf(weakest, fade);
-    this.room = (1 - socOf(fullest, soc)) * capacityOf(fullest, fade);
-    this.mostRoom = max((1 - socOf(emptiest, soc)) * capacityOf(emptiest, fade), this.room);
+    const { weakest, fullest, emptiest } = this;
+    this.drawable = socOf(state, weakest, soc) * capacityOf(state, weakest, fade);
+    this.room = (1 - socOf(state, fullest, soc)) * capacityOf(state, fullest, fade);
+    this.mostRoom = max((1 - socOf(state, emptiest, soc)) * capacityOf(state, emptiest, fade), this.room);
   }
 
   private choose(socParts: number, fadeParts: number): void {
-    const { cells } = this;
+    const { state } = this;
     const soc = (this.socParts = socParts) / PARTS;
     const fade = (this.fadeParts = fadeParts) / PARTS;
     let leastDrawable = 9;
     let leastRoom = 9;
     let mostRoom = -9;
-    for (let cell = 0, count = cells.length; cell < count; cell++) {
-      const capacity = capacityOf(cells[cell], fade);
-      const drawable = (soc + cells[cell][Deviation.soc]) * capacity;
+    for (let cell = 0, count = state.length / Deviation.count; cell < count; cell++) {
+      const capacity = capacityOf(state, cell, fade);
+      const drawable = (soc + state[cell * Deviation.count + Deviation.soc]) * capacity;
       const room = capacity - drawable;
       if (drawable < leastDrawable) {
         leastDrawable = drawable;

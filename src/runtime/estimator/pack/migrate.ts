@@ -13,22 +13,22 @@ export function oldLength(deviations: Deviations): number {
 }
 
 export function migrateCells(deviations: Deviations, old: number[]): void {
-  const { cells, count } = deviations;
+  const { state, count } = deviations;
   deviations.forget();
   for (let cell = 0; cell < count; cell++) {
-    const state = cells[cell];
+    const at = cell * Deviation.count;
     const from = cell * OLD_COUNT;
-    for (let i = 0; i <= Deviation.fade; i++) state[i] = old[from + i];
-    for (let i = 0; i < OLD_ENTRIES.length; i++) state[Deviation.covariance + i] = old[from + OLD_ENTRIES[i]];
+    for (let i = 0; i <= Deviation.fade; i++) state[at + i] = old[from + i];
+    for (let i = 0; i < OLD_ENTRIES.length; i++) state[at + Deviation.covariance + i] = old[from + OLD_ENTRIES[i]];
   }
 }
 
 /** The mean filter could drift away from all its cells. It is moved to the middle one, and the move is returned. */
-export function moveToMiddle(mean: Estimator, { cells, count, areExtremes }: Deviations): number {
+export function moveToMiddle(mean: Estimator, { state, count, areExtremes }: Deviations): number {
   if (count === 0 || areExtremes) return 0;
-  const shifts = cells.map((state) => state[Deviation.soc]).sort((a, b) => a - b);
+  const shifts = state.filter((_, at) => at % Deviation.count === Deviation.soc).sort((a, b) => a - b);
   const shift = (shifts[(count - 1) >> 1] + shifts[count >> 1]) / 2;
-  for (let cell = 0; cell < count; cell++) cells[cell][Deviation.soc] -= shift;
+  for (let at = Deviation.soc; at < state.length; at += Deviation.count) state[at] -= shift;
   const reported = mean.belief.state;
   reported[Reported.soc] += shift;
   reported[Reported.charge] += shift * reported[Reported.capacity];

@@ -103,7 +103,7 @@ export class Pack {
     this.cellSoc = this.spread.cellSoc;
     const { frozen } = this.readings;
     const ofReadings = [this.readings.state, frozen.state, frozen.still_V];
-    this.states = mean.states.concat(this.deviations.cells, ofReadings, [this.spread.state, this.turns.state]);
+    this.states = mean.states.concat([this.deviations.state], ofReadings, [this.spread.state, this.turns.state]);
     mean.owner.charger.series = spec.series;
     this.identity = {
       id: mean.cell.id,
@@ -141,11 +141,11 @@ export class Pack {
 
   /** One cell's capacity and resistance over the cell file's. */
   cellCapacity(cell: number): number {
-    return 1 / (1 / this.sohCapacity + (this.deviations.cells[cell] || [])[Deviation.fade]);
+    return 1 / (1 / this.sohCapacity + this.deviations.state[cell * Deviation.count + Deviation.fade]);
   }
 
   cellResistance(cell: number): number {
-    return this.sohResistance + (this.deviations.cells[cell] || [])[Deviation.growth];
+    return this.sohResistance + this.deviations.state[cell * Deviation.count + Deviation.growth];
   }
 
   /** For parallel cells on a ladder: the current and the SoC of one of them, counted from the terminals. */

@@ -155,12 +155,12 @@ export class CellReadings {
   /** Sets aside a reading that jumped while the pack's voltage did not. Returns how many it did. */
   private checkAgainstPack(missing: number, isFrozen: boolean): number {
     const { used_V, state: sum, typical_V, drop_V, dt_s } = this;
-    const { cells, count } = this.deviations;
+    const { state, count } = this.deviations;
     const { filter, lookout, guard } = this.mean;
     const isSummed = missing === 0 && !isFrozen;
     let gap_V = this.pack_V - (isSummed ? this.frozen.sum_V : 0);
-    for (let cell = 0; !isSummed && cell < count; cell++) {
-      gap_V -= used_V[cell] || typical_V + cells[cell][Deviation.lead_V] - cells[cell][Deviation.growth] * drop_V;
+    for (let cell = 0, at = 0; !isSummed && cell < count; cell++, at += Deviation.count) {
+      gap_V -= used_V[cell] || typical_V + state[at + Deviation.lead_V] - state[at + Deviation.growth] * drop_V;
     }
     const isSeen = sum[Sum.seen_s] > 0;
     this.noise_V = GAP_DEVIATIONS * (isSeen ? Math.sqrt(sum[Sum.scatter_V2]) : UNSEEN_GAP * this.pack_V);
@@ -174,12 +174,11 @@ export class CellReadings {
     const mayBeFalse = isSeen && abs(unexplained_V) > least_V / 2;
     const isScanned = mayBeFalse || this.mayBeAside;
     this.mayBeAside = mayBeFalse;
-    for (let cell = 0; isScanned && cell < count; cell++) {
-      const state = cells[cell];
-      const jump_V = used_V[cell] - typical_V - state[Deviation.lead_V] + state[Deviation.growth] * drop_V;
+    for (let cell = 0, at = 0; isScanned && cell < count; cell++, at += Deviation.count) {
+      const jump_V = used_V[cell] - typical_V - state[at + Deviation.lead_V] + state[at + Deviation.growth] * drop_V;
       const isFalse =
         isSeen && used_V[cell] > 0 && abs(jump_V) > least_V && abs(unexplained_V + jump_V) < abs(jump_V) / 2;
-      const aside_s = (state[Deviation.aside_s] = isFalse ? state[Deviation.aside_s] + dt_s : 0);
+      const aside_s = (state[at + Deviation.aside_s] = isFalse ? state[at + Deviation.aside_s] + dt_s : 0);
       if (!isFalse || aside_s > LONGEST_ASIDE_S) continue;
       unexplained_V += jump_V;
       used_V[cell] = 0;
@@ -197,7 +196,7 @@ export class CellReadings {
   /** A cell that is not read keeps its last lead, and is given what the pack's voltage shows beyond its noise. */
   private findLeads(missing: number): void {
     const { used_V, typical_V, drop_V, dt_s, unexplained_V, noise_V } = this;
-    const { cells, count, areExtremes } = this.deviations;
+    const { state, count, areExtremes } = this.deviations;
     const { discharge, charge } = this.mean.lookout;
     const inferred_V = missing > 0 ? unexplained_V - clamp(unexplained_V, -noise_V, noise_V) : 0;
     const isFirst = this.state[Sum.hasLeads] === 0;
@@ -213,21 +212,25 @@ export class CellReadings {
     // Of two extremes, the second is the highest, which resistance raises.
     const ofOthers_V = areExtremes ? drop_V : -drop_V;
     let byGrowth_V = -drop_V;
-    for (let cell = 0; cell < count; cell++) {
-      const state = cells[cell];
-      const resistive_V = state[Deviation.growth] * byGrowth_V;
+    for (let cell = 0, at = 0; cell < count; cell++, at += Deviation.count) {
+      const resistive_V = state[at + Deviation.growth] * byGrowth_V;
       byGrowth_V = ofOthers_V;
       let lead_V = used_V[cell];
+      const leadAt = at + Deviation.lead_V;
       // The lead as it would be with no current.
-      let resting_V = state[Deviation.lead_V];
+      let resting_V = state[leadAt];
       if (lead_V > 0) {
         lead_V -= typical_V;
-        const smooth_V = state[Deviation.smooth_V];
-        const scatter_V2 = state[Deviation.scatter_V2];
+        const smoothAt = at + Deviation.smooth_V;
+        const scatterAt = at + Deviation.scatter_V2;
+        const smooth_V = state[smoothAt];
+        const scatter_V2 = state[scatterAt];
         const foreseen_V = resting_V;
-        resting_V = state[Deviation.lead_V] = lead_V - resistive_V;
-        state[Deviation.smooth_V] = smooth_V + smoothly * (lead_V - smooth_V);
-        state[Deviation.scatter_V2] = scatter_V2 + slowly * (square(resting_V - foreseen_V) - scatter_V2);
+        resting_V = lead_V - resistive_V;
+        const unforeseen_V = resting_V - foreseen_V;
+        state[leadAt] = resting_V;
+        state[smoothAt] = smooth_V + smoothly * (lead_V - smooth_V);
+        state[scatterAt] = scatter_V2 + slowly * (square(unforeseen_V) - scatter_V2);
       } else {
         resting_V += inferred_V;
         lead_V = resting_V + resistive_V;

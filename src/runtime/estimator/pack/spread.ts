@@ -40,12 +40,12 @@ export class Spread {
     private readonly deviations: Deviations,
   ) {
     this.cellSoc = zeros(deviations.count);
-    this.ends = new EndCells(deviations.cells);
+    this.ends = new EndCells(deviations.state);
   }
 
   /** After any cell's turn: tells each side of the limits how far its worst cell may be from the typical one. */
   summarise(): void {
-    const { cells, count } = this.deviations;
+    const { state, count } = this.deviations;
     const { discharge, charge } = this.mean.lookout;
     let leastShift = 1;
     let mostShift = -1;
@@ -58,12 +58,11 @@ export class Spread {
     let totalShift = 0;
     let totalGrowth = 0;
     let total_V = 0;
-    for (let cell = 0; cell < count; cell++) {
-      const state = cells[cell];
-      const shift = state[Deviation.soc];
-      const growth = state[Deviation.growth];
-      const expected_V = state[Deviation.expected_V];
-      const doubt = CELL_CAUTION * Math.sqrt(max(state[Deviation.covariance], 0));
+    for (let cell = 0, at = 0; cell < count; cell++, at += Deviation.count) {
+      const shift = state[at + Deviation.soc];
+      const growth = state[at + Deviation.growth];
+      const expected_V = state[at + Deviation.expected_V];
+      const doubt = CELL_CAUTION * Math.sqrt(max(state[at + Deviation.covariance], 0));
       if (shift < leastShift) leastShift = shift;
       if (shift > mostShift) mostShift = shift;
       if (shift - doubt < leastCautious) leastCautious = shift - doubt;
@@ -71,7 +70,7 @@ export class Spread {
       if (expected_V < least_V) least_V = expected_V;
       if (expected_V > most_V) most_V = expected_V;
       if (growth > worstGrowth) worstGrowth = growth;
-      if (state[Deviation.fade] > worstFade) worstFade = state[Deviation.fade];
+      if (state[at + Deviation.fade] > worstFade) worstFade = state[at + Deviation.fade];
       totalShift += shift;
       totalGrowth += growth;
       total_V += expected_V;
@@ -104,7 +103,7 @@ export class Spread {
   takeFullCell(): void {
     const { filter, belief } = this.mean;
     const { kalman } = filter;
-    const { cells, count } = this.deviations;
+    const { state } = this.deviations;
     this.leavePlateau();
     if (kalman.covariance[0] <= square(USUAL_LAG_SIGMA)) return;
     const before = kalman.mean[CHARGE];
@@ -114,7 +113,7 @@ export class Spread {
     filter.discard();
     belief.form();
     const moved = kalman.mean[CHARGE] - before;
-    for (let cell = 0; cell < count; cell++) cells[cell][Deviation.soc] -= clamp(cells[cell][Deviation.soc], 0, moved);
+    for (let at = Deviation.soc; at < state.length; at += Deviation.count) state[at] -= clamp(state[at], 0, moved);
     this.summarise();
     this.recentre();
     this.mean.publish();
@@ -133,11 +132,12 @@ export class Spread {
   /** After each sample: puts the cells around the typical one, and tells the owner's figures what is left. */
   place(): void {
     const { mean, cellSoc, ends } = this;
-    const { cells, count, areExtremes } = this.deviations;
+    const { state, count, areExtremes } = this.deviations;
     const { owner, ready } = mean;
     const known = ready ? 1 : NaN;
     const soc = known * mean.soc;
-    for (let cell = 0; cell < count; cell++) cellSoc[cell] = known * clamp(soc + cells[cell][Deviation.soc], 0, 1);
+    for (let cell = 0, at = Deviation.soc; cell < count; cell++, at += Deviation.count)
+      cellSoc[cell] = known * clamp(soc + state[at], 0, 1);
     // Unless every cell is read, the typical one may be at either end.
     const hasAll = count > 0 && !areExtremes;
     this.mostRoom = owner.room;

@@ -27,24 +27,27 @@ const GROUP = 3;
 
 export class Turns {
   readonly state = zeros(Turn.count);
+  private readonly windows: number;
 
   constructor(
     private readonly mean: Estimator,
     private readonly deviations: Deviations,
     private readonly readings: CellReadings,
-  ) {}
+  ) {
+    this.windows = clamp(deviations.count / CELLS_TO_A_WINDOW, 1, MOST_WINDOWS);
+  }
 
   /** After the mean filter's sample, which leaves the model evaluated. Returns whether any cell had a turn. */
   take(): boolean {
     const { state, mean, deviations, readings } = this;
-    const { cells, count } = deviations;
+    const { state: cells, count } = deviations;
     const { dt_s, held_A } = mean.guard;
     const drawn = clamp((held_A * dt_s) / mean.filter.settings.capacity_As, -1, 1);
-    for (let cell = 0; cell < count; cell++) cells[cell][Deviation.drawn] += drawn;
+    for (let at = Deviation.drawn, end = cells.length; at < end; at += Deviation.count) cells[at] += drawn;
     const isUsable = readings.hasAny && !(mean.status & (Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage));
     const { discharge, charge } = mean.lookout;
     const unforeseen_V = max(discharge.lead_V - discharge.expectedLead_V, charge.lead_V - charge.expectedLead_V);
-    const windows = isUsable && unforeseen_V > UNFORESEEN_V ? 1 : clamp(count / CELLS_TO_A_WINDOW, 1, MOST_WINDOWS);
+    const windows = isUsable && unforeseen_V > UNFORESEEN_V ? 1 : this.windows;
     // The first rounds are short, as there is most to learn.
     const round_s = min(windows * WINDOW_S, mean.belief.start[Start.age_s] / 4);
     // A sample that ends the mean filter's window has work enough. The cells wait, unless every sample does.
@@ -54,9 +57,12 @@ export class Turns {
     const rounds = mean.status & Flag.gap ? 0 : max(dt_s / WINDOW_S, abs(drawn) / WINDOW_TRAVEL) / windows;
     state[Turn.owed] += min(max(count * rounds, hurried), count);
     // Turns wait for readings, or they could fall into step with sparse ones. Only a count that grows stale goes on.
-    const isStale = abs(cells[state[Turn.next] | 0][Deviation.drawn]) > 2 * windows * WINDOW_TRAVEL;
-    if (!isUsable && !isStale) state[Turn.owed] = min(state[Turn.owed], 2 * GROUP);
-    if ((!isUsable && !isStale) || state[Turn.owed] < min(isDue ? 2 * GROUP : GROUP, count)) return false;
+    const staleAt = (state[Turn.next] | 0) * Deviation.count + Deviation.drawn;
+    if (!isUsable && abs(cells[staleAt]) <= 2 * windows * WINDOW_TRAVEL) {
+      state[Turn.owed] = min(state[Turn.owed], 2 * GROUP);
+      return false;
+    }
+    if (state[Turn.owed] < min(isDue ? 2 * GROUP : GROUP, count)) return false;
     deviations.drop_V = readings.state[Sum.drop_V];
     deviations.elapsed_s = max(round_s, dt_s);
     let turns = 0;
