@@ -15,6 +15,7 @@ import { a123, aboutEnergy, lgM50 } from './measured.js';
 import { panasonic } from './panasonic.js';
 import { reduced } from './reduced.js';
 import { references } from './references.js';
+import { boundedStep } from './scoreboard/bounded.js';
 import { quick, SCOREBOARD } from './scoreboard/parts.js';
 import { isAsPublished, passes, type Check, type Scope, type Section } from './section.js';
 
@@ -26,6 +27,7 @@ const POWER: Part[] = [closedLoop, limits, availability, pulses];
 
 const PARTS: Part[] = [
   ...SCOREBOARD,
+  boundedStep,
   references,
   reduced,
   bpx,

@@ -21,7 +21,8 @@ export interface Counts {
 
 /** A start lasts ten minutes. */
 const START_PASSES = 3;
-const FIRST_SAMPLES = 10;
+/** The first search, and that of each upset, is over within this many samples, even with `boundedStep`. */
+const SEARCH_SAMPLES = 35;
 const LIMITS_EVERY = 3;
 /** A model with zones would take the emulator many minutes. Beyond this many instructions, a stretch ends with its window. */
 const LONGEST_STRETCH = 4e8;
@@ -58,8 +59,8 @@ export async function countScript(script: string, afterStart = ''): Promise<Coun
         if (upset) upset(sample, row);
         var dt_s = sample[0], current_A = sample[1], voltage_V = load(sample[2], row), temperature_C = sample[3];
         if (upset) {
-          CELLS[0] -= 0.004 * row;
-          if (CELLS.length > 1) voltage_V -= 0.004 * row;
+          CELLS[0] -= 0.002 * row;
+          if (CELLS.length > 1) voltage_V -= 0.002 * row;
         }
         var cells_V = CELLS, gauge = contender, start = counter();
         gauge.step(dt_s, current_A, voltage_V, temperature_C, cells_V);
@@ -71,12 +72,13 @@ export async function countScript(script: string, afterStart = ''): Promise<Coun
       }
       return { steps: steps, limits: limits };
     }
-    var first = stretch(${FIRST_SAMPLES});
+    var first = stretch(${SEARCH_SAMPLES});
     ${afterStart};
-    var steady = stretch(${SAMPLES}), upset = stretch(50, function (sample, row) {
-      if (row < 40) sample[2] -= 0.25;
-      if (row >= 20 && row < 35) sample[1] = 0;
-      if (row === 40) sample[0] = 3600;
+    var steady = stretch(${SAMPLES}), upset = stretch(${3 * SEARCH_SAMPLES}, function (sample, row) {
+      var turn = row / ${SEARCH_SAMPLES};
+      if (turn < 2) sample[2] -= 0.25;
+      if (turn >= 1 && turn < 1.75) sample[1] = 0;
+      if (turn === 2) sample[0] = 3600;
     });
     print([
       steady.steps.total / steady.steps.calls, steady.steps.worst, upset.steps.total / upset.steps.calls,

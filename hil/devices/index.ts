@@ -8,6 +8,7 @@ import { agentBundle, answeringLoop, duktapeScript } from '../../targets/agent/s
 import { emulatorCommand, requireEmulator } from '../../targets/cortex-m/emulator.js';
 import { buildImage } from '../../targets/cortex-m/firmware.js';
 import { buildHost } from '../../targets/duktape/host.js';
+import type { RatedBattery } from '../../targets/es5/bundle.js';
 import { bundleFacts, type Bundle } from '../../targets/es5/facts.js';
 import { requireTool, scratchPath } from '../../targets/toolchain.js';
 import type { Transport } from '../link/link.js';
@@ -20,6 +21,8 @@ export interface DeviceOptions {
   baud: number;
   /** The emulated board's. */
   ram_KB?: number;
+  /** The estimator's option, which is built into the device. */
+  boundedStep?: boolean;
 }
 
 /** The 512 KB that an OVMS module gives its scripts, and room for the host's wider pointers. */
@@ -34,8 +37,9 @@ const MUJS_READ_LINE = `(function () {
   return null;
 })`;
 
-export function nodeBundle(battery: Battery): Bundle {
-  return { ...bundleFacts(battery), createEstimator: (options) => createGauge(battery, options) };
+export function nodeBundle(battery: RatedBattery): Bundle {
+  const { boundedStep } = battery.ratings ?? {};
+  return { ...bundleFacts(battery), createEstimator: (options) => createGauge(battery, { boundedStep, ...options }) };
 }
 
 function saved(script: string): string {
@@ -44,7 +48,7 @@ function saved(script: string): string {
   return path;
 }
 
-const DEVICES: Record<string, (battery: Battery, options: DeviceOptions) => Promise<Transport>> = {
+const DEVICES: Record<string, (battery: RatedBattery, options: DeviceOptions) => Promise<Transport>> = {
   node: async (battery) =>
     localTransport(createAgent(nodeBundle(battery), 'node', undefined, () => 1e6 * performance.now(), 'ns')),
   quickjs: async (battery, { timeout_ms }) =>
@@ -77,9 +81,12 @@ const DEVICES: Record<string, (battery: Battery, options: DeviceOptions) => Prom
 export function connectorFor(device: string, options: DeviceOptions): Connect {
   if (options.ram_KB && device !== 'cortex-m4')
     throw new InputError(`--ram is the emulated board's, but the device is ${device}. Pass --device cortex-m4.`);
+  if (options.boundedStep && device.startsWith('serial:'))
+    throw new InputError('--bounded-step cannot change a serial device. Give it to bundle, and load that script.');
+  const ratings = options.boundedStep ? { boundedStep: true } : undefined;
   if (/^serial:./.test(device)) return () => serialTransport(device.slice('serial:'.length), options.baud);
   const names = [...Object.keys(DEVICES), 'serial:PATH'];
-  if (Object.hasOwn(DEVICES, device)) return (battery) => DEVICES[device](battery, options);
+  if (Object.hasOwn(DEVICES, device)) return (battery) => DEVICES[device]({ ...battery, ratings }, options);
   throw new InputError(
     `There is no device "${device}". Choose one of ${names.join(', ')}.${didYouMean(device, names)}`,
   );

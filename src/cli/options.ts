@@ -25,6 +25,10 @@ export function ramOption(): Option {
   return new Option('--ram <KB>', "the Cortex-M4 board's RAM; 384 unless given").argParser(wholeFrom(32, 4096));
 }
 
+export function boundedStepOption(): Option {
+  return new Option('--bounded-step', 'spread each update and search over later samples, so that no step is long');
+}
+
 export const socFraction = numberFrom(0, 1, ' (a fraction, not a percentage)');
 export const celsius = numberFrom(-60, 150, ', in degrees Celsius');
 

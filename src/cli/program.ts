@@ -11,7 +11,16 @@ import {
   addReadingFlags,
   addSensorFlag,
 } from './options.js';
-import { celsius, currentSignOption, examples, numberFrom, socFraction, wholeFrom, ramOption } from './options.js';
+import {
+  boundedStepOption,
+  celsius,
+  currentSignOption,
+  examples,
+  numberFrom,
+  socFraction,
+  wholeFrom,
+  ramOption,
+} from './options.js';
 
 function defineReplay(program: Command): void {
   const command = addCellFlag(program.command('replay'))
@@ -75,6 +84,7 @@ function defineHil(program: Command): void {
     .option('--device <device>', 'node, quickjs, duktape, mujs, cortex-m4 or serial:PATH', 'quickjs')
     .option('--baud <rate>', 'of a serial device', wholeFrom(300, 12e6), 115200)
     .addOption(ramOption())
+    .addOption(boundedStepOption())
     .option(
       '--timeout <ms>',
       'how long to wait for each reply; a request is tried three times',
@@ -107,7 +117,8 @@ function defineBundle(program: Command): void {
         .default('es5'),
     )
     .requiredOption('--out <file.js>', 'the script to write, or for ovms-store the folder')
-    .addOption(ramOption());
+    .addOption(ramOption())
+    .addOption(boundedStepOption());
   addPackFlags(addSensorFlag(addModelFlags(addRatingFlags(addDatasheetFlags(command)))))
     .addOption(
       new Option('--readings <which>', "the voltages given besides the pack's; cells unless given").choices([

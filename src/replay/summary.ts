@@ -12,7 +12,8 @@ const UNUSED = Status.badVoltage | Status.stuckVoltage | Status.badCurrent;
 /** Rows whose residual is a glitch or a fresh start, and says little of the model. */
 const UPSET = Status.outlier | Status.reopened | Status.gap;
 const FEWEST_RESIDUALS = 30;
-export const FLAGS = Object.entries(Status);
+/** A replay never bounds its steps. */
+export const FLAGS = Object.entries(Status).filter(([, bit]) => bit !== Status.searching);
 
 export interface Summary {
   file: string;

@@ -4,7 +4,7 @@ import { minify } from 'terser';
 import { packagePath, VERSION } from '../../src/files/package.js';
 import type { RatingOptions } from '../../src/cells/ratings.js';
 import type { Battery } from '../../src/cells/reduce/index.js';
-import type { ModelSpec } from '../../src/runtime/index.js';
+import type { EstimatorOptions, ModelSpec } from '../../src/runtime/index.js';
 import { bundleFacts } from './facts.js';
 import { keepOperandOrder } from './operand-order.js';
 import { ENGINE_NAMES, PUBLIC_NAMES } from './public-names.js';
@@ -27,13 +27,13 @@ function construction(spec: ModelSpec, path: string): string {
   return `new runtime.${CLASSES[spec.kind]}(${path}${inner}${member})`;
 }
 
-/** A battery with the ratings that hold unless `createEstimator` is given others. */
+/** A battery with the options that hold unless `createEstimator` is given others. */
 export interface RatedBattery extends Battery {
-  ratings?: RatingOptions;
+  ratings?: RatingOptions & Pick<EstimatorOptions, 'boundedStep'>;
 }
 
 /** Source that lays `options` over the ratings. A bundle without any carries none of it. */
-function ratingsSource(ratings: RatingOptions = {}): string {
+function ratingsSource(ratings: RatedBattery['ratings'] = {}): string {
   if (Object.keys(ratings).length === 0) return '';
   return `
     var given = options;

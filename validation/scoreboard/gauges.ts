@@ -1,5 +1,5 @@
 // The three contenders, each run along one run. Ours is used through the public API alone.
-import { createEstimator, createPack, type Estimator, type Pack } from '../../src/index.js';
+import { createEstimator, createPack, type Estimator, type EstimatorOptions, type Pack } from '../../src/index.js';
 import type { Point } from '../tracks.js';
 import { circuitOf } from './circuit.js';
 import { Counter } from './counter.js';
@@ -8,8 +8,8 @@ import { follow, type Battery, type Run, type Trace } from './run.js';
 
 const snapshots = new WeakMap<Point[], string>();
 
-function create({ cell, series }: Battery, soc?: number): Estimator | Pack {
-  return series > 1 ? createPack(cell, { series, readings: 'pack', soc }) : createEstimator(cell, { soc });
+function create({ cell, series }: Battery, options: EstimatorOptions = {}): Estimator | Pack {
+  return series > 1 ? createPack(cell, { series, readings: 'pack', ...options }) : createEstimator(cell, options);
 }
 
 function snapshotAfter(battery: Battery, lesson: Point[]): string {
@@ -22,8 +22,8 @@ function snapshotAfter(battery: Battery, lesson: Point[]): string {
 }
 
 /** Our estimator as it stands before the run's first sample. */
-export function ourGauge({ battery, guess, lesson }: Run): Estimator | Pack {
-  const gauge = create(battery, guess);
+export function ourGauge({ battery, guess, lesson }: Run, options: EstimatorOptions = {}): Estimator | Pack {
+  const gauge = create(battery, { soc: guess, ...options });
   if (lesson) gauge.restore(snapshotAfter(battery, lesson));
   return gauge;
 }

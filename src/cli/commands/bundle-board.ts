@@ -46,6 +46,7 @@ export async function boardImage(battery: RatedBattery, ram_KB = USUAL_RAM_KB): 
       `  RAM          ${needed_KB} KB, with the stack and room to save and restore`,
       `  step         ${rounded(counts.step)} instructions on average at 1 Hz, and ${rounded(counts.worst)} at worst`,
       `  powerLimits  ${rounded(counts.limits)} on average, and ${rounded(counts.worstLimits)} at worst`,
+      ...(battery.ratings?.boundedStep ? [] : ['With --bounded-step, the worst step is several times shorter.']),
       `The firmware that runs it, for ${ram_KB} KB of RAM: ${await buildFirmware(ram_KB)}`,
     ].join('\n'),
   );

@@ -30,6 +30,7 @@ const TARGETS = {
 interface Flags extends CellFlags, BatteryFlags {
   target: keyof typeof TARGETS | 'cortex-m4';
   ram?: number;
+  boundedStep?: boolean;
   out: string;
 }
 
@@ -52,8 +53,9 @@ export async function run(flags: Flags): Promise<void> {
     throw new InputError(`--ram is a board's, but the target is ${flags.target}. Pass --target cortex-m4.`);
   if (flags.target === 'ovms-store') refuseFile(flags.out);
   const cell = await loadCellOf(cellOptions(flags), note);
-  const battery = { ...reduceBattery(cell, batteryOptions(flags)), ratings: ratingOptions(flags) };
-  checkRatings(battery, battery.ratings, ratingFlag);
+  const ratings = { ...ratingOptions(flags), ...(flags.boundedStep && { boundedStep: true }) };
+  const battery = { ...reduceBattery(cell, batteryOptions(flags)), ratings };
+  checkRatings(battery, ratings, ratingFlag);
   const script = await (flags.target === 'cortex-m4' ? boardImage(battery, flags.ram) : TARGETS[flags.target](battery));
   if (flags.target === 'ovms-store') writeStore(flags.out, script as string, flags.cell);
   else writeAtomically(flags.out, script);

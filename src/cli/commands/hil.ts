@@ -23,6 +23,7 @@ interface Flags {
   device: string;
   baud: number;
   ram?: number;
+  boundedStep?: boolean;
   timeout: number;
   realtime?: boolean | number;
   report?: string;
@@ -55,7 +56,8 @@ function printTable(runs: Run[], device: string, notRun: string[]): void {
 
 export async function run(names: string[], flags: Flags): Promise<void> {
   if (flags.list) return print(renderTable([['scenario', 'set', 'description'], ...(await listScenarios())]));
-  const connect = connectorFor(flags.device, { timeout_ms: flags.timeout, baud: flags.baud, ram_KB: flags.ram });
+  const { timeout: timeout_ms, baud, ram: ram_KB, boundedStep } = flags;
+  const connect = connectorFor(flags.device, { timeout_ms, baud, ram_KB, boundedStep });
   const scenarios = await loadScenarios(names);
   if (flags.log && scenarios.length > 1) throw new InputError('--log holds one run. Name one scenario.');
   refuseOverwrite([flags.report, flags.junit, flags.log], [...names, ...scenarios.flatMap(inputsOf)]);

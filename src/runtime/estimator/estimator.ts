@@ -15,7 +15,8 @@ import type { NextPiece, TakePiece, Upgrade } from './snapshot.js';
 import { Flag } from './status.js';
 import { Guard } from './supervisor/guard.js';
 import { evaluatePresent, projectPresent } from './supervisor/present.js';
-import { Mode, Supervisor, Watch } from './supervisor/supervisor.js';
+import { Supervisor } from './supervisor/supervisor.js';
+import { Mode, Watch } from './supervisor/watch.js';
 
 /** State of charge, power and health of one cell. A value that is not known is NaN. */
 export class Estimator {
@@ -192,11 +193,16 @@ export class Estimator {
     this.publish();
     if (!this.ready) return;
     const before_V = filter.predicted_V;
-    if (supervisor.isDue) {
+    if (supervisor.isDue || supervisor.agenda.isSpent) {
       projectPresent(filter, this.guard);
       filter.expect();
     }
     lookout.moved_V = wasReady ? filter.predicted_V - before_V : 0;
+    if (status & Flag.searching) {
+      // The limits heed the latest sample, even while the filter stays at an earlier one.
+      filter.sample = this.guard;
+      filter.expect();
+    }
     lookout.take(status);
   }
 
@@ -215,6 +221,8 @@ export class Estimator {
   /** Derives the outputs from the state alone. @internal */
   resume(): void {
     const { filter } = this;
+    this.supervisor.agenda.pending = 0;
+    this.supervisor.backlog.clear();
     // The model reads its tables at the published SoC.
     this.publish();
     evaluatePresent(this.filter, this.guard);
@@ -243,7 +251,9 @@ export class Estimator {
     const reported = this.belief.state;
     const ready = (this.ready = this.supervisor.state[Watch.mode] !== Mode.starting);
     const known = ready ? 1 : NaN;
-    const soc = reported[Reported.soc] + (x[CHARGE] - reported[Reported.charge]) / reported[Reported.capacity];
+    const { backlog } = this.supervisor;
+    const charge = backlog.dt_s > 0 ? x[CHARGE] - (backlog.held_A * backlog.dt_s) / this.cell.capacity_As : x[CHARGE];
+    const soc = reported[Reported.soc] + (charge - reported[Reported.charge]) / reported[Reported.capacity];
     filter.soc = clamp(soc, 0, 1);
     this.soc = ready || filter.settings.soc >= 0 ? filter.soc : NaN;
     owner.drawable = filter.soc * reported[Reported.capacity];

@@ -5,7 +5,7 @@ import { Reported, Start } from './filter/belief.js';
 import { History, NOWHERE, OLDEST } from './filter/conditions.js';
 import { CAPACITY, CHARGE, DETAIL, ERROR, GROWTH, OFFSET } from './filter/states.js';
 import { packed } from './kalman/kalman.js';
-import { Mode, Watch } from './supervisor/supervisor.js';
+import { Mode, Watch } from './supervisor/watch.js';
 import { LEARNED_RESISTANCE, SLOW_S } from './tuning.js';
 
 /** Where SG1 kept what is still wanted. The model's states follow, laid out as they were. */

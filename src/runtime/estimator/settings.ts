@@ -79,13 +79,15 @@ export interface EstimatorOptions {
   offsetSigma_A?: number;
   /** The standard deviation of the voltage sensor's noise: 2 mV unless given. */
   voltageSigma_V?: number;
+  /** Spreads each update and search over the samples that follow, so that no step is long: false unless given. */
+  boundedStep?: boolean;
 }
 
 /** As one text, which is smaller in a bundle than a list. */
 export const OPTION_NAMES =
   'soc, socSigma, temperature_C, maxDischarge_A, maxCharge_A, offsetSigma_A, voltageSigma_V, ' +
   'minDischargeTemperature_C, maxDischargeTemperature_C, minChargeTemperature_C, maxChargeTemperature_C, ' +
-  'delay_s, absorption_V, float_V';
+  'delay_s, absorption_V, float_V, boundedStep';
 
 /** A misspelt rating must not leave the cell's own in force. */
 export function refuseUnknown(options: EstimatorOptions): void {
@@ -116,6 +118,7 @@ export class Settings {
   float_V = 0;
   offsetSigma_A = 0;
   voltageSigma_V = 0;
+  isStepBounded = false;
   /** A smaller change of current may be the sensor's noise. */
   quiet_A = 0;
   /** A smaller reading may be of no current at all. */
@@ -163,5 +166,9 @@ export class Settings {
     this.nothing_A = 2 * this.offsetSigma_A;
     this.quiet_A = Math.max(QUIET_C * oneC_A, 5 * this.offsetSigma_A);
     this.voltageSigma_V = option('voltageSigma_V', options.voltageSigma_V, 0.002, 1e-4, 1);
+    const { boundedStep = false } = options;
+    if (typeof boundedStep !== 'boolean')
+      throw new RangeError('boundedStep must be true or false, not ' + JSON.stringify(boundedStep));
+    this.isStepBounded = boundedStep;
   }
 }

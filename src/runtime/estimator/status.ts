@@ -13,6 +13,7 @@ export const enum Flag {
   outsideFit = 1024,
   badCell = 2048,
   repaired = 4096,
+  searching = 8192,
 }
 
 export const Status = {
@@ -42,4 +43,6 @@ export const Status = {
   badCell: Flag.badCell,
   /** Set by replay only: the log's reader corrected this row. */
   repaired: Flag.repaired,
+  /** With `boundedStep` only: an earlier sample is still being worked on. This one is counted, and heeded by the limits. */
+  searching: Flag.searching,
 } as const;

@@ -119,7 +119,8 @@ describe('a bent measurement', () => {
 
   test('on a plateau that ends at the mean leaves half of a Gaussian', () => {
     const { kalman, measurement } = measure((s) => Math.max(0, 50 * s), 0);
-    measurement.updateExactly();
+    measurement.updateFirst();
+    measurement.matchPosterior();
     // The strides on the plateau are a deviation long.
     expect(kalman.mean[0]).toBeCloseTo(-Math.sqrt(2 / Math.PI), 1);
     expect(kalman.covariance[0]).toBeCloseTo(1 - 2 / Math.PI, 1);

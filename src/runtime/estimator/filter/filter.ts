@@ -73,11 +73,13 @@ export class Filter implements Curve {
   value = 0;
   least = 0;
   most = 0;
+  /** From `changeSlope`: the battery is idle, and only noise has changed the sensitivities. */
+  private isAsBefore = false;
   private readonly row = zeros(STATE_COUNT);
 
   constructor(
     readonly model: Model,
-    readonly sample: Sample,
+    public sample: Sample,
     readonly settings: Settings,
   ) {
     this.port = model.port;
@@ -214,7 +216,7 @@ export class Filter implements Curve {
     for (let i = 0; i < Window.signals + Signal.count; i++) window[i] = 0;
   }
 
-  /** Linearises the window's measurement. The model must be as `expect` left it. */
+  /** Sets up the window's measurement for its fit. The model must be as `expect` left it, until that is done. */
   weigh(): void {
     const { window, measurement, knots } = this;
     const { inner, outer } = measurement;
@@ -233,7 +235,7 @@ export class Filter implements Curve {
     measurement.noise = window[Window.noise_V2] / samples / independent;
     this.least = -OVERRUN - this.port.soc;
     this.most = 1 + OVERRUN - this.port.soc;
-    measurement.fit();
+    measurement.supposedVariance = 0;
   }
 
   /** The same for this sample alone. */
@@ -252,26 +254,32 @@ export class Filter implements Curve {
   }
 
   /**
-   * Uses the measurement that `weigh` found. The filter knows slope * place + error far better than either term, so
+   * Comes between the fit and `update`. The filter knows slope * place + error far better than either term, so
    * any change of slope would seem to tell them apart. The model's slopes are not the battery's to that precision:
    * unless the change is a real feature, the error takes it up, and what was known stays the same.
    */
-  update(): void {
+  changeSlope(): void {
     const { measurement, row } = this;
     const { history } = this.now;
     const change_V = measurement.slope - history[History.slope_V] / this.knots.stretch;
     const moved = this.knots.place + measurement.shift - history[History.idlePlace];
-    if (this.now.isIdle() && abs(moved) < OVERRUN && abs(change_V) < measurement.slope / 2) {
-      // Only noise has changed the sensitivities. Were they to follow it, it would pass for evidence, day after day.
-      measurement.repeat();
+    this.isAsBefore = this.now.isIdle() && abs(moved) < OVERRUN && abs(change_V) < measurement.slope / 2;
+    if (this.isAsBefore) return;
+    const taken_V = change_V / (1 + (square(change_V) * measurement.priorVariance) / square(FEATURE_V));
+    for (let i = 0; i < STATE_COUNT; i++) row[i] = -taken_V * measurement.inner[i];
+    this.kalman.shear(ERROR, row);
+    history[History.slope_V] = measurement.slope * this.knots.stretch;
+  }
+
+  update(): void {
+    if (this.isAsBefore) {
+      // Were the sensitivities to follow the noise, it would pass for evidence, day after day.
+      this.measurement.repeat();
       this.shift = 0;
       this.discard();
       return;
     }
-    const taken_V = change_V / (1 + (square(change_V) * measurement.priorVariance) / square(FEATURE_V));
-    for (let i = 0; i < STATE_COUNT; i++) row[i] = -taken_V * measurement.inner[i];
-    this.kalman.shear(ERROR, row);
-    measurement.update();
+    this.measurement.update();
     this.keepOnCurve();
     this.settle();
   }

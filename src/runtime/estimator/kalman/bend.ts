@@ -20,6 +20,30 @@ const REACH = 4.5;
 /** These bound the work, whatever the curve. */
 const MOST_HALVINGS = 8;
 const MOST_READS = 120;
+/** The reads of the curve in one stage of a fit. */
+const STAGE_READS = 16;
+
+/** The walk along s, between its stages. */
+const enum Walk {
+  /** Where it is, the curve's value there, and where it ends. */
+  shift,
+  value,
+  end,
+  /** The next stride, and the longest. */
+  stride,
+  longest,
+  reads,
+  /** The least miss of any s, in tolerances. */
+  nearest,
+  /** The weighted sums of 1, s, s^2, f, s f and f^2. */
+  total,
+  s,
+  ss,
+  f,
+  sf,
+  ff,
+  count,
+}
 
 export class BentMeasurement {
   /** Inputs: a, b, the innovation at the mean, and the variance of the noise. */
@@ -27,6 +51,9 @@ export class BentMeasurement {
   readonly outer: number[];
   innovation = 0;
   noise = 0;
+  /** Inputs: the fit supposes that this state has this much more variance than the filter says. */
+  supposedState = 0;
+  supposedVariance = 0;
   /** Outputs of `fit`: the variance of s before the measurement, and its mean and variance after it. */
   priorVariance = 0;
   shift = 0;
@@ -42,8 +69,9 @@ export class BentMeasurement {
   private intercept = 0;
   private misfit = 0;
   private tolerance = 0;
-  /** The least miss of any s, in tolerances. */
-  private nearest = 0;
+  /** How far the last `update` moved s. */
+  private moved = 0;
+  private readonly walk = zeros(Walk.count);
   /** The line's sensitivities, H = slope a + b. */
   private readonly row: number[];
   private readonly cross: number[];
@@ -66,18 +94,49 @@ export class BentMeasurement {
    * from earlier lines, and would hold each new one to the last.
    */
   fit(): void {
-    const { kalman, inner, outer, row } = this;
+    this.begin();
+    while (!this.proceed());
+  }
+
+  /** A fit in stages: this, and then `proceed` until it is done. */
+  begin(): void {
+    const { kalman, curve, inner, outer, walk, supposedState, supposedVariance } = this;
     kalman.spread(inner);
-    this.priorVariance = max(kalman.variance, 1e-12);
+    this.priorVariance = max(kalman.variance + supposedVariance * square(inner[supposedState]), 1e-12);
     kalman.spread(outer);
-    this.tolerance = Math.sqrt(max(kalman.variance, 0) + this.noise);
+    this.tolerance = Math.sqrt(max(kalman.variance + supposedVariance * square(outer[supposedState]), 0) + this.noise);
+    const sigma = Math.sqrt(this.priorVariance);
+    walk[Walk.end] = max(min(REACH * sigma, curve.most), 1e-3 * sigma);
+    walk[Walk.shift] = curve.shift = min(max(-REACH * sigma, curve.least), -1e-3 * sigma);
+    walk[Walk.stride] = walk[Walk.longest] = (walk[Walk.end] - curve.shift) / (this.strides - 1e-6);
+    curve.read();
+    walk[Walk.value] = curve.value;
+    walk[Walk.nearest] = 1e9;
+    walk[Walk.total] = 1e-300;
+    walk[Walk.reads] = walk[Walk.s] = walk[Walk.ss] = walk[Walk.f] = walk[Walk.sf] = walk[Walk.ff] = 0;
+  }
+
+  /** Returns whether the fit is done. */
+  proceed(): boolean {
+    const { kalman, inner, outer, row, walk } = this;
     this.integrate();
-    const { slope } = this;
+    if (walk[Walk.shift] < walk[Walk.end]) return false;
+    const total = walk[Walk.total];
+    const shift = (this.shift = walk[Walk.s] / total);
+    const meanValue = walk[Walk.f] / total;
+    const shiftVariance = (this.shiftVariance = max(walk[Walk.ss] / total - shift * shift, 1e-14));
+    const slope = (this.slope = (walk[Walk.sf] / total - shift * meanValue) / shiftVariance);
+    this.intercept = meanValue - slope * shift;
+    this.misfit = max(walk[Walk.ff] / total - square(meanValue) - slope * slope * shiftVariance, 0);
+    this.evidence = total / (Math.sqrt(this.priorVariance) * this.tolerance);
+
     for (let i = 0, size = kalman.size; i < size; i++) row[i] = slope * inner[i] + outer[i];
     kalman.spread(row);
-    this.variance = max(kalman.variance, 0) + this.noise + this.misfit;
+    const variance = kalman.variance + this.supposedVariance * square(row[this.supposedState]);
+    this.variance = max(variance, 0) + this.noise + this.misfit;
     // Where no s comes near, the line is fitted to the prior and its misfit would excuse anything.
-    this.surprise = max(square(this.innovation - this.intercept) / this.variance, square(this.nearest));
+    this.surprise = max(square(this.innovation - this.intercept) / this.variance, square(walk[Walk.nearest]));
+    return true;
   }
 
   /** The Kalman update along that line. */
@@ -94,40 +153,39 @@ export class BentMeasurement {
     kalman.update(this.kept);
   }
 
-  /** The same, and s then gets the posterior's own mean and variance: no line can say "somewhere on this plateau". */
-  updateExactly(): void {
-    const { kalman, cross, inner } = this;
+  /** `update`, as the first half of one that `matchPosterior` ends. */
+  updateFirst(): void {
+    const { kalman, inner } = this;
     let moved = 0;
     for (let i = 0; i < kalman.size; i++) moved -= inner[i] * kalman.mean[i];
     this.update();
     for (let i = 0; i < kalman.size; i++) moved += inner[i] * kalman.mean[i];
-    kalman.project(inner, cross);
+    this.moved = moved;
+  }
+
+  /** Gives s the posterior's own mean and variance: no line can say "somewhere on this plateau". */
+  matchPosterior(): void {
+    const { kalman, cross } = this;
+    kalman.project(this.inner, cross);
     const variance = max(kalman.variance, 1e-12);
-    kalman.meanStep = (this.shift - moved) / variance;
+    kalman.meanStep = (this.shift - this.moved) / variance;
     kalman.varianceStep = (this.shiftVariance - variance) / square(variance);
     kalman.move(cross);
   }
 
-  /** Walks along s in strides, which are halved wherever the likelihood changes quickly. */
+  /** Walks on along s in strides, which are halved wherever the likelihood changes quickly. */
   private integrate(): void {
-    const { curve, innovation, priorVariance, tolerance } = this;
-    const sigma = Math.sqrt(priorVariance);
-    const end = max(min(REACH * sigma, curve.most), 1e-3 * sigma);
-    let from = (curve.shift = min(max(-REACH * sigma, curve.least), -1e-3 * sigma));
-    const longest = (end - from) / (this.strides - 1e-6);
+    const { curve, innovation, priorVariance, tolerance, walk } = this;
+    const end = walk[Walk.end];
+    const longest = walk[Walk.longest];
     const shortest = longest / (1 << MOST_HALVINGS);
-    curve.read();
-    let fromValue = curve.value;
+    let from = walk[Walk.shift];
+    let fromValue = walk[Walk.value];
     let fromMiss = (innovation - fromValue) / tolerance;
-    let nearest = 1e9;
-    // The weighted sums of 1, s, s^2, f, s f and f^2.
-    let total = 1e-300;
-    let s = 0;
-    let ss = 0;
-    let f = 0;
-    let sf = 0;
-    let ff = 0;
-    for (let stride = longest, reads = 0; from < end; reads++) {
+    let stride = walk[Walk.stride];
+    let nearest = walk[Walk.nearest];
+    let reads = walk[Walk.reads] | 0;
+    for (const last = reads + STAGE_READS; from < end && reads < last; reads++) {
       const to = (curve.shift = min(from + stride, end));
       curve.read();
       const toValue = curve.value;
@@ -150,24 +208,21 @@ export class BentMeasurement {
       const byShift = weight * middle;
       const byValue = weight * value;
       const twelfth = weight / 12;
-      total += weight;
-      s += byShift;
-      ss += byShift * middle + twelfth * width * width;
-      f += byValue;
-      sf += byShift * value + twelfth * width * rise;
-      ff += byValue * value + twelfth * rise * rise;
+      walk[Walk.total] += weight;
+      walk[Walk.s] += byShift;
+      walk[Walk.ss] += byShift * middle + twelfth * width * width;
+      walk[Walk.f] += byValue;
+      walk[Walk.sf] += byShift * value + twelfth * width * rise;
+      walk[Walk.ff] += byValue * value + twelfth * rise * rise;
       from = to;
       fromValue = toValue;
       fromMiss = toMiss;
       if (change < 0.75) stride = min(2 * stride, longest);
     }
-    const shift = (this.shift = s / total);
-    const meanValue = f / total;
-    const shiftVariance = (this.shiftVariance = max(ss / total - shift * shift, 1e-14));
-    const slope = (this.slope = (sf / total - shift * meanValue) / shiftVariance);
-    this.intercept = meanValue - slope * shift;
-    this.misfit = max(ff / total - square(meanValue) - slope * slope * shiftVariance, 0);
-    this.nearest = nearest;
-    this.evidence = total / (sigma * tolerance);
+    walk[Walk.shift] = from;
+    walk[Walk.value] = fromValue;
+    walk[Walk.stride] = stride;
+    walk[Walk.nearest] = nearest;
+    walk[Walk.reads] = reads;
   }
 }

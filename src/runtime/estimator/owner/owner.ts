@@ -9,8 +9,10 @@ import type { Lookout } from '../limits/lookout.js';
 import { Margins } from '../limits/margins.js';
 import { Heeded } from '../limits/side.js';
 import { Flag } from '../status.js';
+import { Chore } from '../supervisor/agenda.js';
 import { evaluatePresent } from '../supervisor/present.js';
-import { Mode, Watch, type Supervisor } from '../supervisor/supervisor.js';
+import type { Supervisor } from '../supervisor/supervisor.js';
+import { Mode, Watch } from '../supervisor/watch.js';
 import { LONGEST_INTERVAL_S } from '../tuning.js';
 import { Charger } from './charger.js';
 import { Dial, Needle } from './dial.js';
@@ -80,7 +82,9 @@ export class Owner {
     this.followLoad();
     this.followFull(!(flags & (Flag.badVoltage | Flag.stuckVoltage)));
     // The model looks ahead once for each of the filter's windows.
-    if (this.supervisor.isDue || !dial.state[Needle.isStarted]) this.foresee();
+    const { agenda, isDue } = this.supervisor;
+    if (isDue) agenda.pending |= Chore.foreseeEmpty;
+    if (agenda.pending || !dial.state[Needle.isStarted]) this.foresee();
     if (isBetween(discharge.state[Heeded.reading_V], 1e-9, discharge.aim_V) && discharge.isRead)
       state[Usage.toCutOff] = 0;
 
@@ -147,12 +151,19 @@ export class Owner {
   private foresee(): void {
     const { state, emptying, filling, filter } = this;
     const { guard } = this.lookout;
-    evaluatePresent(filter, guard);
-    emptying.current_A = max(max(state[Usage.load_A], state[Usage.mean_A]), filter.settings.quiet_A);
-    emptying.charge = this.dial.state[Needle.isStarted] ? state[Usage.toCutOff] : this.drawable;
-    emptying.find();
-    state[Usage.toCutOff] = emptying.charge;
-    if (-state[Usage.mean_A] <= filter.settings.offsetSigma_A) return;
+    const { agenda } = this.supervisor;
+    const isStarted = this.dial.state[Needle.isStarted];
+    const isCharging = -state[Usage.mean_A] > filter.settings.offsetSigma_A;
+    // The dial cannot start without the first result.
+    if (agenda.take(Chore.foreseeEmpty) || !isStarted) {
+      evaluatePresent(filter, guard);
+      emptying.current_A = max(max(state[Usage.load_A], state[Usage.mean_A]), filter.settings.quiet_A);
+      emptying.charge = isStarted ? state[Usage.toCutOff] : this.drawable;
+      emptying.find();
+      state[Usage.toCutOff] = emptying.charge;
+      if (isCharging) agenda.pending |= Chore.foreseeFull;
+    }
+    if (!agenda.take(Chore.foreseeFull) || !isCharging) return;
     evaluatePresent(filter, guard);
     filling.current_A = -state[Usage.mean_A];
     filling.charge = min(state[Usage.toTaper], this.room);

@@ -41,6 +41,7 @@ export function perCell(options: EstimatorOptions = {}, parallel: number): Estim
     delay_s: options.delay_s,
     absorption_V: options.absorption_V,
     float_V: options.float_V,
+    boundedStep: options.boundedStep,
     maxDischarge_A: share(options.maxDischarge_A),
     maxCharge_A: share(options.maxCharge_A),
     offsetSigma_A: share(options.offsetSigma_A),
@@ -212,7 +213,7 @@ export class Pack {
     }
     this.spread.place();
     mean.advise();
-    if (hasCells && mean.owner.charger.isFull) this.spread.takeFullCell();
+    if (hasCells && mean.owner.charger.isFull && !mean.supervisor.agenda.pending) this.spread.takeFullCell();
     this.publish();
     return (this.status = mean.status | ofCells);
   }

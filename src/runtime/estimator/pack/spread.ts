@@ -4,7 +4,7 @@ import type { Estimator } from '../estimator.js';
 import { Reported } from '../filter/belief.js';
 import { CHARGE } from '../filter/states.js';
 import { Held } from '../supervisor/guard.js';
-import { Watch } from '../supervisor/supervisor.js';
+import { Watch } from '../supervisor/watch.js';
 import { PLATEAU_TOP_V } from '../tuning.js';
 import { Deviation, type Deviations } from './deviations.js';
 import { EndCells } from './ends.js';

@@ -51,7 +51,8 @@ export class Turns {
     // The first rounds are short, as there is most to learn.
     const round_s = min(windows * WINDOW_S, mean.belief.start[Start.age_s] / 4);
     // A sample that ends the mean filter's window has work enough. The cells wait, unless every sample does.
-    const { isDue } = mean.supervisor;
+    const { agenda } = mean.supervisor;
+    const isDue = mean.supervisor.isDue || agenda.pending > 0;
     const hurried = isDue ? 0 : min((count * dt_s) / (round_s + 1e-9), GROUP);
     // The turns that a hole missed are not made up.
     const rounds = mean.status & Flag.gap ? 0 : max(dt_s / WINDOW_S, abs(drawn) / WINDOW_TRAVEL) / windows;
@@ -66,8 +67,9 @@ export class Turns {
     deviations.drop_V = readings.state[Sum.drop_V];
     deviations.elapsed_s = max(round_s, dt_s);
     let turns = 0;
-    // No cell has two turns at one reading.
-    for (; state[Turn.owed] >= 1 && turns < count; turns++) {
+    // No cell has two turns at one reading. A bounded step has time for one in all, and keeps no long backlog.
+    if (agenda.isBounded) state[Turn.owed] = min(state[Turn.owed], 2 * GROUP);
+    for (const most = agenda.isBounded ? 1 : count; state[Turn.owed] >= 1 && turns < most; turns++) {
       const cell = state[Turn.next] | 0;
       deviations.isRead = isUsable && readings.used_V[cell] > 0;
       // A cell that alone is not read is waited for too, but only while few turns are owed.

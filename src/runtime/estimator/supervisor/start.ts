@@ -6,88 +6,158 @@ import { type Filter } from '../filter/filter.js';
 import { CHARGE, ERROR, FIRST_BRANCH, INHERITED } from '../filter/states.js';
 import { packed } from '../kalman/kalman.js';
 import * as tuning from '../tuning.js';
-import type { Suspects } from './suspects.js';
+import { Chore } from './agenda.js';
 
-const LOOKS = 2;
+export class ChargeSearch {
+  /** The place on the curve that the voltage shows. */
+  private found = 0.5;
 
-/** Uses this sample with no linear guess at where it is. */
-export function acquire(filter: Filter): void {
-  const { measurement, kalman, knots } = filter;
-  filter.weighAlone();
-  // The knots that matter are those at the place found.
-  const found = knots.place + measurement.shift;
-  filter.shift = measurement.shift;
-  filter.rebase();
-  knots.place = found;
-  knots.invert();
-  knots.locate();
-  filter.weigh();
-  if (measurement.surprise > tuning.GATE) {
-    // What no place explains must not be learned as the battery's.
-    kalman.covariance[packed(ERROR, ERROR)] += measurement.surprise * measurement.variance;
-    filter.weigh();
+  constructor(
+    private readonly filter: Filter,
+    private readonly belief: Belief,
+  ) {}
+
+  /** Does one of the search's chores. Returns those that it adds. */
+  do(chore: Chore): number {
+    const { filter } = this;
+    const { measurement, kalman, knots } = filter;
+    const P = kalman.covariance;
+    const { start } = this.belief;
+    switch (chore) {
+      case Chore.questionGuess:
+        P[packed(INHERITED, INHERITED)] = square(
+          min(filter.settings.oneC_A * filter.port.lag_per_A, tuning.GUESS_SIGMA),
+        );
+        return this.look();
+      case Chore.judgeGuess:
+        return this.judgeGuess();
+      case Chore.begin:
+        this.forgetPast();
+        return this.look();
+      case Chore.lookAgain:
+        // The model's tables are read at the SoC found, which moves what is found.
+        this.readTablesThere();
+        return this.look();
+      case Chore.inherit:
+        this.readTablesThere();
+        this.allowForLag();
+        return 0;
+      case Chore.doubtLag:
+        // The model has the lag of the load that was counted across a hole, which may be well out.
+        start[Start.odds] = tuning.IDLE_ODDS;
+        start[Start.idleLag] *= tuning.ERROR_TAIL / tuning.IDLE_LAG;
+        return 0;
+      case Chore.find:
+        return this.look();
+      case Chore.refit:
+        this.found = knots.place + measurement.shift;
+        filter.shift = measurement.shift;
+        filter.rebase();
+        return this.refit();
+      case Chore.excuse:
+        if (measurement.surprise <= tuning.GATE) return 0;
+        // What no place explains must not be learned as the battery's.
+        P[packed(ERROR, ERROR)] += measurement.surprise * measurement.variance;
+        return this.refit();
+      case Chore.moveAlongLine:
+        measurement.updateFirst();
+        return 0;
+      default:
+        this.moveToPosterior();
+        return 0;
+    }
   }
-  measurement.updateExactly();
-  // Over a long way the warp is no line, so the charge is set from the place.
-  filter.place();
-  const { charge } = knots;
-  knots.place = found;
-  knots.invert();
-  kalman.mean[CHARGE] += knots.charge - charge;
-  filter.settle();
-}
 
-/** A guess is dropped if the voltage rules it out, or says so much more that the guess could only bias it. */
-export function questionGuess(filter: Filter, suspects: Suspects): void {
-  const { measurement, settings, port } = filter;
-  const P = filter.kalman.covariance;
-  const lagVariance = square(min(settings.oneC_A * port.lag_per_A, tuning.GUESS_SIGMA));
-  P[packed(INHERITED, INHERITED)] = lagVariance;
-  filter.weighAlone();
-  const voltageVariance = measurement.priorVariance - P[0] - lagVariance + measurement.shiftVariance;
-  if (P[0] > tuning.GATE * max(voltageVariance, square(tuning.OVERRUN))) P[0] += 1;
-  else suspects.hasChargeMoved();
-}
+  /** The load of the first minutes stands in for the load before them. */
+  followLoad(): void {
+    const { filter } = this;
+    const { start } = this.belief;
+    const { dt_s, held_A } = filter.sample;
+    const age_s = (start[Start.age_s] = min(start[Start.age_s] + dt_s, tuning.SLOW_S));
+    if (age_s >= tuning.SLOW_S) return;
+    start[Start.lag_per_A] = filter.port.lag_per_A;
+    start[Start.load_A] += ((held_A - start[Start.load_A]) * dt_s) / (age_s + tuning.LASTING_S);
+  }
 
-/** Acquires the charge, allowing for whatever load came before. */
-export function begin(filter: Filter, { start }: Belief): void {
-  const { kalman, port, settings, measurement, now, knots } = filter;
-  const P = kalman.covariance;
-  const isBusy = abs(filter.sample.steady_A) > settings.quiet_A;
-  const isRetry = start[Start.odds] > 0 && start[Start.age_s] < tuning.QUICK_S;
-  now.history[History.age] = 0;
-  filter.reset(INHERITED);
-  filter.reset(FIRST_BRANCH);
-  filter.reset(ERROR);
-  const unknown_A = isBusy ? tuning.START_C * settings.oneC_A : settings.quiet_A;
-  P[packed(ERROR, ERROR)] += square(unknown_A * port.resistance_ohm);
+  private look(): Chore {
+    this.filter.weighAlone();
+    this.filter.measurement.begin();
+    return Chore.fit;
+  }
 
-  // The model's tables are read at the SoC found, which moves what is found: so it looks again.
-  for (let look = 0; look < LOOKS; look++) {
-    filter.weighAlone();
-    filter.soc = clamp(knots.place + measurement.shift, 0, 1);
+  /** A guess is dropped if the voltage says so much more that the guess could only bias it, or else rules it out. */
+  private judgeGuess(): number {
+    const { measurement, kalman } = this.filter;
+    const P = kalman.covariance;
+    const lagVariance = P[packed(INHERITED, INHERITED)];
+    const voltageVariance = measurement.priorVariance - P[0] - lagVariance + measurement.shiftVariance;
+    if (P[0] <= tuning.GATE * max(voltageVariance, square(tuning.OVERRUN))) return Chore.suspectCharge;
+    P[0] += 1;
+    return 0;
+  }
+
+  private forgetPast(): void {
+    const { filter } = this;
+    const { kalman, port, settings, now } = filter;
+    now.history[History.age] = 0;
+    filter.reset(INHERITED);
+    filter.reset(FIRST_BRANCH);
+    filter.reset(ERROR);
+    const unknown_A = this.isBusy() ? tuning.START_C * settings.oneC_A : settings.quiet_A;
+    kalman.covariance[packed(ERROR, ERROR)] += square(unknown_A * port.resistance_ohm);
+  }
+
+  private readTablesThere(): void {
+    const { filter } = this;
+    filter.soc = clamp(filter.knots.place + filter.measurement.shift, 0, 1);
     filter.place();
-    port.dt_s = 0;
+    filter.port.dt_s = 0;
     filter.model.project();
   }
-  // No lag is larger than the charge that has been drawn.
-  const depth = min(1 - filter.soc + Math.sqrt(measurement.shiftVariance), 1);
-  const lag = min(settings.oneC_A * port.lag_per_A, depth);
-  P[packed(INHERITED, INHERITED)] = square(lag);
-  acquire(filter);
-  start[Start.age_s] = start[Start.load_A] = 0;
-  // A second try at a start follows whatever the first one followed.
-  if (!isRetry) start[Start.odds] = isBusy ? tuning.BUSY_ODDS : tuning.IDLE_ODDS;
-  start[Start.idleLag] = tuning.IDLE_LAG * lag;
-  start[Start.depth] = depth;
-  start[Start.lag_per_A] = port.lag_per_A;
-}
 
-/** The load of the first minutes stands in for the load before them. */
-export function followStart(filter: Filter, { start }: Belief): void {
-  const { dt_s, held_A } = filter.sample;
-  const age_s = (start[Start.age_s] = min(start[Start.age_s] + dt_s, tuning.SLOW_S));
-  if (age_s >= tuning.SLOW_S) return;
-  start[Start.lag_per_A] = filter.port.lag_per_A;
-  start[Start.load_A] += ((held_A - start[Start.load_A]) * dt_s) / (age_s + tuning.LASTING_S);
+  /** Allows for whatever load came before. */
+  private allowForLag(): void {
+    const { kalman, port, settings, measurement, soc } = this.filter;
+    const { start } = this.belief;
+    // No lag is larger than the charge that has been drawn.
+    const depth = min(1 - soc + Math.sqrt(measurement.shiftVariance), 1);
+    const lag = min(settings.oneC_A * port.lag_per_A, depth);
+    kalman.covariance[packed(INHERITED, INHERITED)] = square(lag);
+    // A second try at a start follows whatever the first one followed.
+    const isRetry = start[Start.odds] > 0 && start[Start.age_s] < tuning.QUICK_S;
+    if (!isRetry) start[Start.odds] = this.isBusy() ? tuning.BUSY_ODDS : tuning.IDLE_ODDS;
+    start[Start.age_s] = start[Start.load_A] = 0;
+    start[Start.idleLag] = tuning.IDLE_LAG * lag;
+    start[Start.depth] = depth;
+    start[Start.lag_per_A] = port.lag_per_A;
+  }
+
+  /** The knots that matter are those at the place found. */
+  private refit(): Chore {
+    const { filter } = this;
+    const { knots } = filter;
+    knots.place = this.found;
+    knots.invert();
+    knots.locate();
+    filter.weigh();
+    filter.measurement.begin();
+    return Chore.fit;
+  }
+
+  private moveToPosterior(): void {
+    const { filter } = this;
+    const { kalman, knots } = filter;
+    filter.measurement.matchPosterior();
+    // Over a long way the warp is no line, so the charge is set from the place.
+    filter.place();
+    const { charge } = knots;
+    knots.place = this.found;
+    knots.invert();
+    kalman.mean[CHARGE] += knots.charge - charge;
+    filter.settle();
+  }
+
+  private isBusy(): boolean {
+    return abs(this.filter.sample.steady_A) > this.filter.settings.quiet_A;
+  }
 }
