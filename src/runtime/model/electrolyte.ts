@@ -53,6 +53,8 @@ export class LumpedElectrolyte {
   private conduction = 1;
   private drain = 0;
   private steadyDrain = 0;
+  /** The current that the outputs are of. They do not depend on the SoC. */
+  private evaluated_A = NaN;
 
   constructor(private readonly spec: ElectrolyteSpec) {
     this.bank = new ModeBank(spec.modes);
@@ -67,21 +69,24 @@ export class LumpedElectrolyte {
       this.diffusion = arrhenius(spec.diffusionActivation_K, warmth);
       this.conduction = arrhenius(spec.conductionActivation_K, warmth);
     }
+    this.evaluated_A = NaN;
     bank.elapsed = port.dt_s * this.diffusion;
     bank.target = port.current_A / this.diffusion;
   }
 
   lookAhead(port: Port): void {
-    port.uneven_ohm = this.spec.uneven_ohm / this.diffusion;
-    this.steadyDrain =
-      this.spec.evenDrain + this.spec.lateDrain * clamp((this.spec.lateSoc - port.soc) / LATE_SPAN, 0, 1);
-    this.bank.project();
-    this.drain = lookUp(this.spec.drain, Math.sqrt(this.bank.elapsed));
+    const { spec, bank } = this;
+    port.uneven_ohm = spec.uneven_ohm / this.diffusion;
+    this.steadyDrain = spec.evenDrain + spec.lateDrain * clamp((spec.lateSoc - port.soc) / LATE_SPAN, 0, 1);
+    bank.project();
+    this.drain = lookUp(spec.drain, Math.sqrt(bank.elapsed));
   }
 
   evaluate(port: Port): void {
-    const { spec, bank } = this;
     const { current_A } = port;
+    if (current_A === this.evaluated_A) return;
+    this.evaluated_A = current_A;
+    const { spec, bank } = this;
     const target_A = current_A / this.diffusion;
     const load_A = bank.free + bank.gain * target_A;
     const position = locate(spec, load_A);
@@ -98,8 +103,10 @@ export class LumpedElectrolyte {
       port.saltRoom = 1 - load_A / spec.leastLoad_A;
     } else {
       // The present load uses up its share of the steady limit, and a pulse on top of it drains what is left.
-      const used_A = bank.lags[0] * (0.4 + 0.6 * max(bank.lags[0], 0) * this.steadyDrain);
-      port.saltRoom = 1 - used_A * this.steadyDrain - this.drain * (target_A - used_A);
+      const { steadyDrain } = this;
+      const present_A = bank.lags[0];
+      const used_A = present_A * (0.4 + 0.6 * max(present_A, 0) * steadyDrain);
+      port.saltRoom = 1 - used_A * steadyDrain - this.drain * (target_A - used_A);
     }
   }
 }

@@ -1,6 +1,6 @@
 import { ModeBank, SLOWEST_MODE, type Modes } from './diffusion.js';
 import { overpotential_V } from './kinetics.js';
-import { abs, clamp, isBetween } from './math.js';
+import { abs, clamp, isBetween, max, min, zeros } from './math.js';
 import { Port, type Model } from './model.js';
 import { WALL_V } from './particle.js';
 import { between, lookUp, valueAt, type Table } from './table.js';
@@ -39,18 +39,15 @@ export interface FittedSpec {
   covered: number[];
 }
 
-const ONE_MODE: Modes = { weights: [1], rates: [1] };
-
-/** Bilinear, given the knot in the colder row, and the shares of the next knot and of the warmer row. @inline */
-function surfaceAt(surface: Surface, knot: number, share: number, row: number, warmer: number): number {
+/** Bilinear, given the knot in the colder row and in the warmer, and the shares of the next knot and of that row. @inline */
+function surfaceAt(surface: Surface, knot: number, share: number, warmKnot: number, warmer: number): number {
   const colder = between(surface, knot, share);
-  return colder + warmer * (between(surface, knot + row, share) - colder);
+  return colder + warmer * (between(surface, warmKnot, share) - colder);
 }
 
 /** The ohmic drop, and that of charge transfer at two electrodes, which the terminals cannot tell apart. @inline */
-function promptDrop_V(port: Port, ohmic_ohm: number, exchange_A: number): number {
-  const current_A = port.current_A;
-  return current_A * ohmic_ohm + 2 * overpotential_V(current_A / (2 * exchange_A), port.temperature_K);
+function promptDrop_V(current_A: number, temperature_K: number, ohmic_ohm: number, exchange_A: number): number {
+  return current_A * ohmic_ohm + 2 * overpotential_V(current_A / (2 * exchange_A), temperature_K);
 }
 
 /** A cell as its terminals show it: one diffusing electrode, a resistance, charge transfer and two RC pairs. */
@@ -60,8 +57,16 @@ export class FittedModel implements Model {
   readonly diffusion: ModeBank;
   /** The SoC of the surface, at the last evaluation. */
   surface = 0;
-  private readonly quick = new ModeBank(ONE_MODE);
-  private readonly slow = new ModeBank(ONE_MODE);
+  /** The voltage across each RC pair. */
+  private readonly quick = zeros(1);
+  private readonly slow = zeros(1);
+  /** The share of each that the interval leaves. */
+  private quickDecay = 0.5;
+  private slowDecay = 0.5;
+  /** At the end of the interval, the pairs drop `quick_V + slow_V + I pairs_ohm`. */
+  private quick_V = 0.5;
+  private slow_V = 0.5;
+  private pairs_ohm = 0.5;
   /** The start of the colder row of each surface, and the share of the warmer one. */
   private rowStart = 0;
   private warmer = 0;
@@ -77,65 +82,95 @@ export class FittedModel implements Model {
 
   constructor(readonly spec: FittedSpec) {
     this.diffusion = new ModeBank(spec.modes);
-    this.states = [this.diffusion.lags, this.quick.lags, this.slow.lags];
+    this.states = [this.diffusion.lags, this.quick, this.slow];
   }
 
   advance(): void {
+    const { port, diffusion, quick, slow } = this;
+    const { current_A } = port;
     this.prepare();
-    this.diffusion.advance();
-    this.quick.advance();
-    this.slow.advance();
+    this.describeError();
+    diffusion.target = current_A * port.lag_per_A;
+    diffusion.advance();
+    // v <- I R + (v - I R) exp(-dt / tau)
+    const quick_V = current_A * this.quick_ohm;
+    const slow_V = current_A * this.slow_ohm;
+    this.quick_V = quick[0] = quick_V + (quick[0] - quick_V) * this.quickDecay;
+    this.slow_V = slow[0] = slow_V + (slow[0] - slow_V) * this.slowDecay;
+    this.pairs_ohm = 0;
   }
 
   project(): void {
     this.prepare();
+    if (this.port.dt_s === 0) this.describeError();
     this.diffusion.project();
-    this.quick.project();
-    this.slow.project();
+    const { quickDecay, slowDecay } = this;
+    this.quick_V = this.quick[0] * quickDecay;
+    this.slow_V = this.slow[0] * slowDecay;
+    this.pairs_ohm = (1 - quickDecay) * this.quick_ohm + (1 - slowDecay) * this.slow_ohm;
+  }
+
+  findRoom(): void {
+    const { port, diffusion } = this;
+    const { current_A } = port;
+    const surface = (this.surface = port.soc - diffusion.free - diffusion.gain * port.lag_per_A * current_A);
+    port.surfaceRoom = current_A < 0 ? this.spec.highestSoc - surface : surface - this.spec.lowestSoc;
   }
 
   evaluate(): void {
-    const { port, spec, diffusion, quick, slow } = this;
-    const { current_A, soc } = port;
-    const surface = (this.surface = soc - diffusion.free - diffusion.gain * port.lag_per_A * current_A);
+    this.findRoom();
+    const { port, spec, surface, ohmic_ohm, exchange_A } = this;
+    const { current_A, temperature_K } = port;
     const inside = clamp(surface, spec.lowestSoc, spec.highestSoc);
     const open_V = (port.open_V = lookUp(spec.ocv_V, inside) + WALL_V * (surface - inside));
-    const relaxing_V = current_A * (quick.gain * this.quick_ohm + slow.gain * this.slow_ohm) + quick.free + slow.free;
-    let prompt_V = promptDrop_V(port, this.ohmic_ohm, this.exchange_A);
-    if (soc - port.shift !== this.readSoc) {
+    const relaxing_V = current_A * this.pairs_ohm + this.quick_V + this.slow_V;
+    const soc = port.soc - port.shift;
+    let end_ohm = ohmic_ohm;
+    let endExchange_A = exchange_A;
+    let start_V = 0;
+    let canEndBeWorse = true;
+    if (soc !== this.readSoc) {
       const { warmer } = this;
-      const position = this.rowStart + lookUp(spec.socIndex, soc - port.shift);
+      const position = this.rowStart + lookUp(spec.socIndex, soc);
       const knot = position | 0;
+      const warmKnot = knot + spec.socKnots;
       const share = position - knot;
-      const ohmic_ohm = surfaceAt(spec.ohmic_ohm, knot, share, spec.socKnots, warmer);
-      const there_V = promptDrop_V(port, ohmic_ohm, surfaceAt(spec.exchange_A, knot, share, spec.socKnots, warmer));
+      end_ohm = surfaceAt(spec.ohmic_ohm, knot, share, warmKnot, warmer);
+      endExchange_A = surfaceAt(spec.exchange_A, knot, share, warmKnot, warmer);
       // Looking ahead, the current must hold at the start too, where the resistance may be higher.
-      if (diffusion.gain === 0 || abs(there_V) > abs(prompt_V)) prompt_V = there_V;
+      if (this.diffusion.gain !== 0 && (ohmic_ohm > end_ohm || exchange_A < endExchange_A)) {
+        start_V = promptDrop_V(current_A, temperature_K, ohmic_ohm, exchange_A);
+        canEndBeWorse = end_ohm > ohmic_ohm || endExchange_A < exchange_A;
+      }
     }
+    const end_V = canEndBeWorse ? promptDrop_V(current_A, temperature_K, end_ohm, endExchange_A) : 0;
+    const prompt_V = current_A < 0 ? min(start_V, end_V) : max(start_V, end_V);
     port.voltage_V = open_V + this.shift_V - prompt_V - relaxing_V;
-    port.surfaceRoom = current_A < 0 ? spec.highestSoc - surface : surface - spec.lowestSoc;
   }
 
   differentiate(): void {
     const { port, spec } = this;
-    const surface = this.surface + port.socSpan;
+    const span = port.socSpan;
+    const surface = this.surface + span;
     const inside = clamp(surface, spec.lowestSoc, spec.highestSoc);
-    port.slope_V = (lookUp(spec.ocv_V, inside) + WALL_V * (surface - inside) - port.open_V) / port.socSpan;
+    port.slope_V = (lookUp(spec.ocv_V, inside) + WALL_V * (surface - inside) - port.open_V) / span;
   }
 
   private prepare(): void {
-    const { port, spec, diffusion, quick, slow } = this;
-    const { dt_s, current_A, temperature_K, soc } = port;
+    const { port, spec } = this;
+    const { dt_s } = port;
+    if (port.temperature_K !== this.read_K || port.soc - port.shift !== this.readSoc) this.readTables();
+    this.diffusion.elapsed = dt_s / this.diffusionTime_s;
+    this.quickDecay = Math.exp(-dt_s / spec.quickTime_s);
+    this.slowDecay = Math.exp(-dt_s / spec.slowTime_s);
+  }
+
+  private describeError(): void {
+    const { port, spec } = this;
+    const { current_A, temperature_K, soc } = port;
     const { covered } = spec;
-    if (temperature_K !== this.read_K || soc - port.shift !== this.readSoc) this.readTables();
-    diffusion.elapsed = dt_s / this.diffusionTime_s;
-    diffusion.target = current_A * port.lag_per_A;
-    quick.elapsed = dt_s / spec.quickTime_s;
-    quick.target = current_A * this.quick_ohm;
-    slow.elapsed = dt_s / spec.slowTime_s;
-    slow.target = current_A * this.slow_ohm;
     // Cold tests mostly discharge, so the shift may be polarisation that never relaxed, and not hold after a charge.
-    const { lags } = diffusion;
+    const { lags } = this.diffusion;
     let lag = 0;
     for (let i = 0, count = this.shift_V ? lags.length : 0; i < count; i++) lag += lags[i];
     port.restError_V = lookUp(spec.restError_V, soc) + (lag < 0 ? abs(this.shift_V) : 0);
@@ -154,17 +189,18 @@ export class FittedModel implements Model {
     const warmer = (this.warmer = level - (level | 0));
     const position = (this.rowStart = row * (level | 0)) + lookUp(spec.socIndex, soc);
     const knot = position | 0;
+    const warmKnot = knot + row;
     const share = position - knot;
-    const diffusionTime_s = (this.diffusionTime_s = surfaceAt(spec.diffusionTime_s, knot, share, row, warmer));
+    const diffusionTime_s = (this.diffusionTime_s = surfaceAt(spec.diffusionTime_s, knot, share, warmKnot, warmer));
     this.shift_V = valueAt(spec.ocvShift_V, level);
-    this.ohmic_ohm = surfaceAt(spec.ohmic_ohm, knot, share, row, warmer);
-    this.exchange_A = surfaceAt(spec.exchange_A, knot, share, row, warmer);
-    this.quick_ohm = surfaceAt(spec.quick_ohm, knot, share, row, warmer);
-    this.slow_ohm = surfaceAt(spec.slow_ohm, knot, share, row, warmer);
+    this.ohmic_ohm = surfaceAt(spec.ohmic_ohm, knot, share, warmKnot, warmer);
+    this.exchange_A = surfaceAt(spec.exchange_A, knot, share, warmKnot, warmer);
+    this.quick_ohm = surfaceAt(spec.quick_ohm, knot, share, warmKnot, warmer);
+    this.slow_ohm = surfaceAt(spec.slow_ohm, knot, share, warmKnot, warmer);
     port.lag_per_A = diffusionTime_s / (15 * spec.capacity_As);
     port.lagTime_s = SLOWEST_MODE * diffusionTime_s;
     port.resistance_ohm = lookUp(spec.resistance_ohm, temperature_K);
-    port.slowError_ohm = surfaceAt(spec.slowError_ohm, knot, share, row, warmer);
-    port.fastError_ohm = surfaceAt(spec.fastError_ohm, knot, share, row, warmer);
+    port.slowError_ohm = surfaceAt(spec.slowError_ohm, knot, share, warmKnot, warmer);
+    port.fastError_ohm = surfaceAt(spec.fastError_ohm, knot, share, warmKnot, warmer);
   }
 }

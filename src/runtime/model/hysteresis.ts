@@ -1,4 +1,4 @@
-import { clamp, zeros } from './math.js';
+import { clamp, max, zeros } from './math.js';
 import type { Model, Port } from './model.js';
 import { lookUp, type Table } from './table.js';
 
@@ -27,9 +27,10 @@ export class HysteresisModel implements Model {
   readonly states: number[][];
   private readonly state = zeros(Slot.count);
   private horizon_s = 0;
-  /** Outputs of `locate`: the middle of the range, and half its width. */
+  /** Outputs of `locate`: the middle of the range, half its width, and the voltage of a branch. */
   private branch = 0;
   private doubt = 0;
+  private branch_V = 0.5;
 
   constructor(
     private readonly spec: HysteresisSpec,
@@ -52,16 +53,15 @@ export class HysteresisModel implements Model {
 
   project(): void {
     this.inner.project();
-    this.horizon_s = 0;
-    this.describeError();
     this.horizon_s = this.port.dt_s;
+    if (this.horizon_s === 0) this.describeError();
   }
 
   evaluate(): void {
     const { port, spec } = this;
     this.inner.evaluate();
     this.locate();
-    port.voltage_V += this.branch * lookUp(spec.cell_V, port.soc);
+    port.voltage_V += this.branch * this.branch_V;
     if (spec.anode_V) port.anode_V -= this.branch * lookUp(spec.anode_V, port.soc);
   }
 
@@ -71,19 +71,21 @@ export class HysteresisModel implements Model {
 
   private locate(): void {
     const { port, spec, state } = this;
-    const fall = (port.current_A * this.horizon_s) / (spec.soc * spec.capacity_As);
+    const { soc } = port;
+    const span = spec.soc;
+    const fall = (port.current_A * this.horizon_s) / (span * spec.capacity_As);
     const least = clamp(state[Slot.aboveDischarge] - fall, 0, 2) - 1;
     const most = 1 - clamp(state[Slot.belowCharge] + fall, 0, 2);
     // A full cell was charged last, and an empty one discharged.
-    const low = clamp(1 - (1 - port.soc) / spec.soc, least, most);
-    const high = clamp(port.soc / spec.soc - 1, low, most);
-    this.branch = (low + high) / 2;
-    this.doubt = (high - low) / 2;
+    const low = clamp(1 - (1 - soc) / span, least, most);
+    const high = clamp(soc / span - 1, low, most);
+    this.branch = 0.5 * (low + high);
+    this.doubt = 0.5 * (high - low);
+    this.branch_V = lookUp(spec.cell_V, soc);
   }
 
   private describeError(): void {
-    const { port } = this;
     this.locate();
-    port.branchError_V = this.doubt > 0 ? this.doubt * lookUp(this.spec.cell_V, port.soc) : 0;
+    this.port.branchError_V = max(this.doubt, 0) * this.branch_V;
   }
 }

@@ -53,12 +53,17 @@ export interface Model {
   readonly states: number[][];
   /** Takes the step that the port describes. Later evaluations are of its last instant. */
   advance(): void;
-  /** Looks `dt_s` ahead without changing the state. Later evaluations hold their current over that time. */
+  /**
+   * Looks `dt_s` ahead without changing the state. Later evaluations hold their current over that time. `restError_V`,
+   * `branchError_V` and `isOutside` are of the present, and need be filled only if that time is zero.
+   */
   project(): void;
   /** Fills the outputs for the port's current and SoC. */
   evaluate(): void;
   /** Fills `slope_V`, about the last evaluation. */
   differentiate(): void;
+  /** Fills `surfaceRoom` alone, in a model where that is much less work than `evaluate`. */
+  findRoom?(): void;
 }
 
 /** A model, or its numbers, with the hysteresis and heat taken off. */
