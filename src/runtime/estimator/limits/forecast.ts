@@ -1,5 +1,6 @@
 // The voltage that the worst cell would reach: what it reads now, and the change that the model gives from there.
 import { clamp, max, min, ZERO_CELSIUS_K } from '../../model/math.js';
+import { innermost, type Model } from '../../model/model.js';
 import { History, Signal } from '../filter/conditions.js';
 import type { Filter } from '../filter/filter.js';
 import { GROWTH, LOCAL_GROWTH, QUICK, SLOW } from '../filter/states.js';
@@ -39,13 +40,17 @@ export class Forecast {
   private added_ohm = 0.5;
   private relaxed_V = 0.5;
   private lag_per_A = 0.5;
+  /** Hysteresis and heat change neither a slope nor a surface's room. */
+  private readonly core: Model;
 
   constructor(
     readonly side: Side,
     readonly margins: Margins,
     private readonly filter: Filter,
     private readonly lookout: Lookout,
-  ) {}
+  ) {
+    this.core = innermost(filter.model);
+  }
 
   /**
    * Finds the worst place that both the count and the readings allow. The margins must be those of the place, and the
@@ -101,6 +106,14 @@ export class Forecast {
     margins.ofPulse(this.isLate);
   }
 
+  /** In place of `project`, takes the one that the other side has just made. The two must share their margins. */
+  adopt(other: Forecast): void {
+    this.horizon_s = other.horizon_s;
+    this.added_ohm = other.added_ohm;
+    this.relaxed_V = other.relaxed_V;
+    this.lag_per_A = other.lag_per_A;
+  }
+
   /** V = model(place - travel - further (travel + lag), I) + offset - I (added + crowding) - (I - I_now) rising */
   evaluate(): void {
     const { filter, current_A, margins, side } = this;
@@ -117,6 +130,16 @@ export class Forecast {
     this.voltage_V = port.voltage_V + this.steady_V + this.offset_V + this.relaxed_V - sign * drop_V;
   }
 
+  /** Leaves in the port the room that the surfaces would have with no current. */
+  findRestingRoom(): void {
+    const { core } = this;
+    const { port } = core;
+    port.current_A = this.side.sign * 1e-9;
+    port.soc = this.place;
+    if (core.findRoom) core.findRoom();
+    else core.evaluate();
+  }
+
   /** The least that the typical cell may reach under that charging current. */
   evaluateTypical(): void {
     const { filter, current_A } = this;
@@ -130,22 +153,22 @@ export class Forecast {
 
   /** Moves `shift` no further than it must for the model there to be within tolerance of the reading. */
   private agreeWithReading(): void {
-    const { shift } = this;
-    const { port, model } = this.filter;
-    const { sign } = this.side;
-    port.socSpan = -sign * (shift || 1e-9);
-    model.differentiate();
+    const { shift, core } = this;
+    const { port } = core;
+    const toward = -this.side.sign;
+    port.socSpan = toward * (shift || 1e-9);
+    core.differentiate();
     const rise_V = shift * port.slope_V;
     // The further a reading is from the model, the less the count can say that it is at the better end of its tolerance.
     const { lead_V, mostLead_V } = this;
     const least_V = lead_V - this.margins.tolerance_V + this.margins.caution * max(lead_V, 0) * DISTRUST;
     const target_V = min(max(rise_V, least_V), mostLead_V);
     let near = rise_V > target_V ? (target_V > 0 ? 0 : -1) : shift;
-    let far = rise_V < target_V ? max((sign > 0 ? port.soc : 1 - port.soc) + OVERRUN, shift) : shift;
+    let far = rise_V < target_V ? max((toward < 0 ? port.soc : 1 - port.soc) + OVERRUN, shift) : shift;
     while (far - near > PLACE_STEP) {
-      const middle = (near + far) / 2 || 1e-9;
-      port.socSpan = -sign * middle;
-      model.differentiate();
+      const middle = 0.5 * (near + far) || 1e-9;
+      port.socSpan = toward * middle;
+      core.differentiate();
       if (middle * port.slope_V > target_V) far = middle;
       else near = middle;
     }

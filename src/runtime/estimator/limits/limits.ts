@@ -63,7 +63,11 @@ export class Limits {
     charge.forecast.locate();
     discharge.forecast.anchor();
     charge.forecast.anchor();
-    discharge.horizon_s = charge.horizon_s = horizon_s;
+    discharge.allowForDelay();
+    charge.allowForDelay();
+    discharge.forecast.horizon_s = horizon_s;
+    discharge.forecast.project();
+    charge.forecast.adopt(discharge.forecast);
     discharge.solve();
     charge.solve();
     result.discharge_A = discharge.current_A;

@@ -21,9 +21,10 @@ export class Margins {
   rising_ohm = 0.5;
   crowding_ohm = 0.5;
   further = 0.5;
-  private doubt = 0.5;
   private looseness = 0.5;
   private deviations = 0.5;
+  private leastRising_ohm = 0.5;
+  private worn = 0.5;
 
   /** With a caution of 1 the margins are whole. With 0 only the tolerance is left, for a best guess. */
   constructor(
@@ -32,14 +33,14 @@ export class Margins {
     private readonly belief: Belief,
   ) {}
 
-  /** With no voltage to check it, the count is given its whole band. */
+  /** All that no horizon changes. With no voltage to check it, the count is given its whole band. */
   ofPlace(isUnchecked: boolean): void {
-    const { knots, now, settings } = this.filter;
-    const P = this.filter.kalman.covariance;
+    const { knots, now, settings, port, kalman } = this.filter;
+    const P = kalman.covariance;
     const { signals } = now;
     // From the saved state: `now.doubt` is only brought up to date by a sample.
-    this.doubt = 1 + now.history[History.doubt];
-    this.looseness = settings.uncertainty.polarisation * this.doubt;
+    const doubt = 1 + now.history[History.doubt];
+    this.looseness = settings.uncertainty.polarisation * doubt;
     this.deviations = min(
       tuning.RESISTANCE_CAUTION + tuning.LOOSE_CAUTION * this.looseness,
       tuning.MOST_RESISTANCE_CAUTION,
@@ -58,12 +59,17 @@ export class Margins {
       P[packed(QUICK, QUICK)] * square(signals[Signal.quickDrop_V]) +
       P[packed(SLOW, SLOW)] * square(signals[Signal.slowDrop_V]);
     this.tolerance_V = (this.deviations + tuning.READING_CAUTION) * Math.sqrt(max(variance_V2, 0));
+    // A fitted model has no anode, and its errors are measured ones. They widen as the filter comes to doubt it.
+    const { slowError_ohm, fastError_ohm, anode_V } = port;
+    const error_ohm = anode_V === anode_V ? 0 : Math.sqrt(square(slowError_ohm) + square(fastError_ohm));
+    this.leastRising_ohm = this.caution * tuning.ERROR_CAUTION * doubt * error_ohm;
+    this.worn = clamp(tuning.WEAR_SHARE * kalman.mean[GROWTH], 0, 2 * this.belief.state[Reported.capacitySigma]);
   }
 
   /** After `ofPlace`. */
   ofPulse(isLate: boolean): void {
     const { caution, looseness, quickly, slowly, filter } = this;
-    const { mean: x, covariance: P } = filter.kalman;
+    const P = filter.kalman.covariance;
     const variance =
       P[packed(GROWTH, GROWTH)] +
       P[packed(LOCAL_GROWTH, LOCAL_GROWTH)] +
@@ -74,13 +80,9 @@ export class Margins {
     const ratio = max(1 + this.growth, 1);
     const resistance_ohm = caution * ratio * filter.port.resistance_ohm;
     const deviations = this.deviations + (isLate ? tuning.LATE_CAUTION : 0);
-    this.rising_ohm = resistance_ohm * (Math.exp(min((deviations * Math.sqrt(max(variance, 0))) / ratio, 3)) - 1);
-    // A fitted model has no anode, and its errors are measured ones. They widen as the filter comes to doubt it.
-    const { slowError_ohm, fastError_ohm, anode_V } = filter.port;
-    const error_ohm = anode_V === anode_V ? 0 : Math.sqrt(square(slowError_ohm) + square(fastError_ohm));
-    this.rising_ohm = max(this.rising_ohm, caution * tuning.ERROR_CAUTION * this.doubt * error_ohm);
+    const rising = Math.exp(min((deviations * Math.sqrt(max(variance, 0))) / ratio, 3)) - 1;
+    this.rising_ohm = max(resistance_ohm * rising, this.leastRising_ohm);
     this.crowding_ohm = resistance_ohm * max(looseness - tuning.SALTED_LOOSENESS, 0) * quickly;
-    const worn = clamp(tuning.WEAR_SHARE * x[GROWTH], 0, 2 * this.belief.state[Reported.capacitySigma]);
-    this.further = caution * ((isLate ? tuning.LATE_SURFACE_CAUTION : tuning.SURFACE_CAUTION) * looseness + worn);
+    this.further = caution * ((isLate ? tuning.LATE_SURFACE_CAUTION : tuning.SURFACE_CAUTION) * looseness + this.worn);
   }
 }

@@ -4,7 +4,7 @@ import { History } from '../filter/conditions.js';
 import type { Filter } from '../filter/filter.js';
 import { GROWTH } from '../filter/states.js';
 import type { Forecast } from './forecast.js';
-import type { Bound } from './side.js';
+import type { Bound, Side } from './side.js';
 import * as tuning from './tuning.js';
 
 /** Limits lie on a ladder of currents, 1C (rung / RUNGS_TO_1C)^2, so no result depends on where its search began. */
@@ -19,14 +19,19 @@ function surfaceMargin_V(room: number, restingRoom: number): number {
   return 20 * (room - tuning.SURFACE_MARGIN - tuning.ROOM_KEPT * restingRoom);
 }
 
+/** @inline */
+function trickle_A(side: Side, oneC_A: number): number {
+  return clamp(side.spare_V, 0, side.isRead ? 1 : 0) * tuning.TRICKLE_C_V * oneC_A;
+}
+
 export class Search {
   /** Inputs, which `run` lowers and replaces if a margin binds. */
   current_A = 0.5;
   bound: Bound = 'notReady';
   /** Output: the worst cell's voltage at that current. */
   voltage_V = 0.5;
-  /** Where the search last ended, and the fall of the margin there from one rung to the next. */
-  private rung = RUNGS_TO_1C;
+  /** Where the next search starts, and the fall of the margin there from one rung to the next. */
+  private rung = Infinity;
   private gradient_V = 1e-3;
 
   constructor(
@@ -41,13 +46,6 @@ export class Search {
     const { side } = forecast;
     const { sign } = side;
     const most_A = this.current_A;
-    // A long charge, or a long and heavy discharge, leaves the anode uneven, which a lumped model cannot show.
-    const mean_A = filter.now.history[History.slow_A];
-    const anodeMargin_V = max(max(-mean_A, 0.6 * mean_A - 0.3 * settings.oneC_A), 0) * port.uneven_ohm;
-    const anodeAdded_ohm =
-      tuning.ANODE_SHARE * max(filter.kalman.mean[GROWTH] + side.growth - 0.1, 0) * port.resistance_ohm;
-    // No model may refuse this much.
-    const trickle_A = clamp(side.spare_V, 0, side.isRead ? 1 : 0) * tuning.TRICKLE_C_V * settings.oneC_A;
     const rung_A = settings.oneC_A / (RUNGS_TO_1C * RUNGS_TO_1C);
 
     // Rung `low` is known to hold and rung `high` to fail. The top rung is the ceiling itself.
@@ -70,8 +68,7 @@ export class Search {
       let margin_V = sign * voltage_V > (sign < 0 ? 0 : settings.highest_V) ? -1 : sign * (voltage_V - side.aim_V);
       let bound: Bound = 'voltage';
       if (!isRoomKnown && surfaceMargin_V(surfaceRoom, restingRoom) < margin_V) {
-        forecast.current_A = 1e-9;
-        forecast.evaluate();
+        forecast.findRestingRoom();
         restingRoom = max(port.surfaceRoom, 0);
         isRoomKnown = true;
       }
@@ -84,17 +81,27 @@ export class Search {
         margin_V = saltRoom - tuning.SALT_MARGIN;
         bound = 'salt';
       }
-      if (current_A <= trickle_A) margin_V = max(margin_V, 1e-6);
+      // No model may refuse a trickle.
+      if (!(margin_V > 1e-6) && current_A <= trickle_A(side, settings.oneC_A)) margin_V = 1e-6;
       // Plating for the length of a delay does little harm.
-      const plating_V = anode_V - current_A * anodeAdded_ohm - anodeMargin_V;
-      if (sign < 0 && !forecast.isLate && plating_V < margin_V) {
-        margin_V = plating_V;
-        bound = 'plating';
+      if (sign < 0 && !forecast.isLate) {
+        // A long charge, or a long and heavy discharge, leaves the anode uneven, which a lumped model cannot show.
+        const mean_A = filter.now.history[History.slow_A];
+        const anodeMargin_V = max(max(-mean_A, 0.6 * mean_A - 0.3 * settings.oneC_A), 0) * port.uneven_ohm;
+        const anodeAdded_ohm =
+          tuning.ANODE_SHARE * max(filter.kalman.mean[GROWTH] + side.growth - 0.1, 0) * port.resistance_ohm;
+        const plating_V = anode_V - current_A * anodeAdded_ohm - anodeMargin_V;
+        if (plating_V < margin_V) {
+          margin_V = plating_V;
+          bound = 'plating';
+        }
       }
-      const spare = 1 - (current_A * loadShare) / side.rated_A;
-      if (loadShare > 1 && spare < margin_V) {
-        margin_V = spare;
-        bound = 'rating';
+      if (loadShare > 1) {
+        const spare = 1 - (current_A * loadShare) / side.rated_A;
+        if (spare < margin_V) {
+          margin_V = spare;
+          bound = 'rating';
+        }
       }
 
       if (margin_V >= 0) {
@@ -110,6 +117,7 @@ export class Search {
       lastRung = rung;
       lastMargin_V = margin_V;
     }
-    this.rung = low;
+    // A ceiling that held is tried first, wherever it has moved to.
+    this.rung = this.current_A === most_A ? Infinity : low;
   }
 }

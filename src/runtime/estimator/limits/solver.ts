@@ -10,8 +10,6 @@ import { COLLAPSE, FLOWING_DELAYS, PULSE_SHARE } from './tuning.js';
 
 /** The limit in one direction: the least of the ceiling, what a late charger or load may have, and what the horizon allows. */
 export class LimitSolver {
-  /** Input of `solve`. */
-  horizon_s = 0.5;
   /** Outputs. */
   current_A = 0.5;
   power_W = 0.5;
@@ -28,16 +26,37 @@ export class LimitSolver {
     this.prompt = new Search(forecast, filter);
   }
 
-  /** The side must be assessed, and the forecast anchored. */
+  /**
+   * The side must be assessed, and the forecast anchored.
+   * A charger or a load goes on with a limit until the next one reaches it, so the limit must hold for that long too.
+   * A charger may run at the cell's rating, and a load at 1C or what it has been drawing. More than that is a pulse.
+   */
+  allowForDelay(): void {
+    const { forecast, late, prompt, filter } = this;
+    const { side } = forecast;
+    const { settings, now } = filter;
+    prompt.current_A = side.ceiling_A;
+    prompt.bound = side.bound;
+    if (settings.delay_s === 0) return;
+    const interval_s = min(this.guard.state[Held.interval_s], LONGEST_INTERVAL_S);
+    const flowing_A = max(side.sign * now.history[History.quick_A], 0);
+    const flowing = clamp(flowing_A / settings.quiet_A, 0, 1);
+    forecast.horizon_s = settings.delay_s * (1 + flowing * (FLOWING_DELAYS - 1)) + interval_s;
+    const usual_A = max(flowing_A, side.rating.usual_A);
+    const tested_A = (late.current_A = min(prompt.current_A, usual_A + PULSE_SHARE * (prompt.current_A - usual_A)));
+    forecast.isLate = true;
+    forecast.project();
+    late.run();
+    forecast.isLate = false;
+    if (late.current_A === tested_A) return;
+    prompt.current_A = max(late.current_A, usual_A + (late.current_A - usual_A) / PULSE_SHARE);
+    prompt.bound = late.bound;
+  }
+
+  /** After `allowForDelay`, with the forecast projected to the horizon. */
   solve(): void {
     const { forecast, prompt } = this;
     const { side } = forecast;
-    prompt.current_A = side.ceiling_A;
-    prompt.bound = side.bound;
-    this.allowForDelay();
-    forecast.horizon_s = this.horizon_s;
-    forecast.isLate = false;
-    forecast.project();
     prompt.run();
     this.current_A = forecast.current_A = prompt.current_A;
     this.bound = prompt.bound;
@@ -47,27 +66,5 @@ export class LimitSolver {
     else if (prompt.bound === 'surface' || prompt.bound === 'salt')
       forecast.voltage_V -= COLLAPSE * (prompt.voltage_V - side.aim_V);
     this.power_W = this.current_A * max(min(forecast.voltage_V, prompt.voltage_V), 0);
-  }
-
-  /**
-   * A charger or a load goes on with a limit until the next one reaches it, so the limit must hold for that long too.
-   * A charger may run at the cell's rating, and a load at 1C or what it has been drawing. More than that is a pulse.
-   */
-  private allowForDelay(): void {
-    const { forecast, late, prompt, filter } = this;
-    const { settings, now } = filter;
-    if (settings.delay_s === 0) return;
-    const interval_s = min(this.guard.state[Held.interval_s], LONGEST_INTERVAL_S);
-    const flowing_A = max(forecast.side.sign * now.history[History.quick_A], 0);
-    const flowing = clamp(flowing_A / settings.quiet_A, 0, 1);
-    forecast.horizon_s = settings.delay_s * (1 + flowing * (FLOWING_DELAYS - 1)) + interval_s;
-    const usual_A = max(flowing_A, forecast.side.rating.usual_A);
-    const tested_A = (late.current_A = min(prompt.current_A, usual_A + PULSE_SHARE * (prompt.current_A - usual_A)));
-    forecast.isLate = true;
-    forecast.project();
-    late.run();
-    if (late.current_A === tested_A) return;
-    prompt.current_A = max(late.current_A, usual_A + (late.current_A - usual_A) / PULSE_SHARE);
-    prompt.bound = late.bound;
   }
 }
