@@ -55,7 +55,7 @@ export class FittedModel implements Model {
   readonly port = new Port();
   readonly states: number[][];
   readonly diffusion: ModeBank;
-  /** The SoC of the surface, at the last evaluation. */
+  /** The SoC of the surface, at the last `evaluate` or `findRoom`. */
   surface = 0;
   /** The voltage across each RC pair. */
   private readonly quick = zeros(1);
