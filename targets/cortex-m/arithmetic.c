@@ -44,11 +44,15 @@ IN_CORE_REGISTERS double __wrap___aeabi_ddiv(double dividend, double by) {
     exponent--;
   }
   float scale = 0x1p18f / (float)(int32_t)(divisor >> 24);
+  /* With a signed low word, a signed guess multiplies it in one instruction. */
+  int32_t minus_low = (int32_t)-divisor;
+  uint32_t minus_high = (uint32_t)((-divisor - minus_low) >> 32);
 #pragma GCC unroll 3
   for (int digit = 0; digit < 3; digit++) {
     int32_t guess = (int32_t)((float)(int32_t)(remainder >> 24) * scale);
     /* The terms overflow, but their difference is less than twice the divisor. */
-    remainder = (int64_t)(((uint64_t)remainder << 18) - (uint64_t)(int64_t)guess * (uint64_t)divisor);
+    uint64_t sum = ((uint64_t)remainder << 18) + (uint64_t)((int64_t)guess * minus_low);
+    remainder = (int64_t)((uint64_t)((uint32_t)(sum >> 32) + (uint32_t)guess * minus_high) << 32 | (uint32_t)sum);
     quotient = quotient * (1 << 18) + guess;
   }
   for (; remainder < 0; remainder += divisor) quotient--;

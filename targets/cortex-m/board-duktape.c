@@ -7,6 +7,7 @@ struct duk_hcompfunc;
 struct duk_hstring;
 static int reads_this(struct duk_hcompfunc *function);
 static uint32_t *run_fast_path(duk_context *thread, struct duk_activation *entry, uint32_t *pc);
+static inline uint32_t as_duktape_has_it(uint32_t word);
 static struct duk_hstring *find_image_string(const uint8_t *bytes, uint32_t length);
 
 /* A step spends almost no time in Duktape's own code, so that is made small. */
@@ -15,12 +16,25 @@ static struct duk_hstring *find_image_string(const uint8_t *bytes, uint32_t leng
 #include PATCHED_DUKTAPE
 #pragma GCC pop_options
 
+#include "opcodes.h"
 #include "values.c"
 
+#include "add-multiply.c"
 #include "calls.c"
 #include "properties.c"
 
 #include "fast-path.c"
+
+/* The linker sends Duktape's and libm's sums here too. The C library's own misround some differences of operands whose
+   exponents are 33 apart. */
+#define WRAP(name, quickly) \
+  uint64_t __real_##name(uint64_t a, uint64_t b); \
+  uint64_t __wrap_##name(uint64_t a, uint64_t b) { \
+    Value result; \
+    return quickly(of_bits(a), of_bits(b), &result) ? bits_in(result) : __real_##name(a, b); \
+  }
+WRAP(__aeabi_dadd, add_quickly)
+WRAP(__aeabi_dsub, subtract_quickly)
 
 _Static_assert(sizeof(duk_tval) == sizeof(Value) && sizeof(duk_hstring) == STRING_B &&
                    sizeof(duk_hbuffer_fixed) == BUFFER_B && sizeof(duk_hobject) == OBJECT_B &&

@@ -67,7 +67,7 @@ static int call_built_in(Value *callee) {
   Value self = callee[1], argument = callee[2];
   int magic = DUK_LFUNC_FLAGS_GET_MAGIC(callee->high);
   if (callee->built_in == duk_bi_math_object_onearg_shared && make_double(&argument)) {
-    *callee = of_double(duk__one_arg_funcs[magic](argument.number));
+    *callee = of_double(duk__one_arg_funcs[magic](number_in(argument)));
     return 1;
   }
   if (callee->built_in != duk_bi_string_prototype_char_code_at || self.high != STRING) return 0;

@@ -15,7 +15,7 @@
 #undef DUK_USE_MARK_AND_SWEEP_RECLIMIT
 #define DUK_USE_MARK_AND_SWEEP_RECLIMIT 24
 
-/* The fast path has only plain calls. */
+/* The fast path has only plain calls. image.h takes the flag that this leaves unused. */
 #undef DUK_USE_TAILCALL
 
 /* Most strings are in flash. A table that grew would need one large block from a heap that is in pieces by then. */

@@ -15,6 +15,8 @@ const COMPILER = 'arm-none-eabi-gcc';
 const PROCESSOR = ['-mcpu=cortex-m4', '-mthumb', '-mfloat-abi=hard', '-mfpu=fpv4-sp-d16', '--specs=nano.specs'];
 /** The limit keeps noise from filling the heap. */
 const LONGEST_LINE_B = 16 * 1024;
+/** The C library's functions that the firmware has its own of. */
+const REPLACED = ['__aeabi_dadd', '__aeabi_dsub', '__aeabi_ddiv', 'sqrt', 'exp'];
 const ENGINE = join(DUKTAPE_SOURCES, 'duktape.c');
 
 const own = (file: string): string => packagePath('targets', file);
@@ -49,6 +51,8 @@ function compileFirmware(): Promise<string> {
       ...['-O2', '-ffp-contract=off', '-fno-math-errno', '-ffunction-sections', '-fdata-sections'],
       // Each of the fast path's operations keeps its own jump to the next.
       ...['-fno-crossjumping', '-fno-gcse', '-fno-tree-tail-merge'],
+      // These two would have it copy its operands from register to register.
+      ...['-fno-tree-coalesce-vars', '-fno-schedule-insns'],
       ...[`-DLONGEST_LINE=${LONGEST_LINE_B}`, `-DPATCHED_DUKTAPE="${patched}"`, ...CONFIGURATION],
       ...[...units, 'duktape/engine.c'].map(own),
       ...['-r', '-nostdlib'],
@@ -59,7 +63,7 @@ function compileFirmware(): Promise<string> {
 /** Returns the path of the ELF image. */
 export async function buildFirmware(ram_KB = USUAL_RAM_KB): Promise<string> {
   const code = await compileFirmware();
-  const linking = `-Wl,--gc-sections,--defsym=ram_size=${1024 * ram_KB},--wrap=__aeabi_ddiv,--wrap=sqrt,--wrap=exp`;
+  const linking = `-Wl,--gc-sections,--defsym=ram_size=${1024 * ram_KB},--wrap=${REPLACED.join(',--wrap=')}`;
   return buildOnce(
     `firmware-${ram_KB}k.elf`,
     COMPILER,
@@ -88,8 +92,8 @@ function buildImageWriter(): Promise<string> {
   requireTool('cc', PACKAGES);
   requireFile(ENGINE, PACKAGES);
   const sources = ['cortex-m/write-image.c', 'duktape/engine.c'].map(own);
-  const headers = ['cortex-m/config.h', 'cortex-m/image.h'].map(own);
-  return buildOnce('write-image', 'cc', [...sources, ...headers, ENGINE], [...CONFIGURATION, ...sources, '-lm']);
+  const parts = ['config.h', 'image.h', 'opcodes.h', 'tidy-bytecode.c'].map((file) => own(`cortex-m/${file}`));
+  return buildOnce('write-image', 'cc', [...sources, ...parts, ENGINE], [...CONFIGURATION, ...sources, '-lm']);
 }
 
 /** Returns the path of the script as the firmware finds it in flash. */

@@ -4,8 +4,8 @@
 
 #include <stdint.h>
 
-/* Changes with the layout, and with any option in config.h that changes the bytecode. */
-#define IMAGE_FORMAT 0x32494753 /* "SGI2" */
+/* Changes with the layout, with opcodes.h, and with any option in config.h that changes the bytecode. */
+#define IMAGE_FORMAT 0x33494753 /* "SGI3" */
 
 typedef struct {
   /* The number of bytes after this word. */
@@ -19,5 +19,10 @@ typedef struct {
 
 /* The board's sizes of Duktape's structures. The writer's own differ, as its pointers are wider. */
 enum { STRING_B = 12, BUFFER_B = 16, OBJECT_B = 24, ARRAY_B = 32, FUNCTION_B = 48 };
+
+/* A flag for each string by which the script calls a method, and one for each object that was ever given such a key.
+   Other objects need not be searched for a method. Duktape's own uses of these bits are switched off in config.h. */
+#define NAMES_A_METHOD DUK_HSTRING_FLAG_PINNED_LITERAL
+#define MAY_HOLD_METHODS DUK_HOBJECT_FLAG_NOTAIL
 
 #endif

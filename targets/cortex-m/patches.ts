@@ -9,7 +9,8 @@ const PATCHES: [RegExp, string][] = [
   [
     /\tins = \*curr_pc\+\+;/g,
     `curr_pc = run_fast_path(thr, entry_act, curr_pc);
-    consts = DUK_HCOMPFUNC_GET_CONSTS_BASE(thr->heap, DUK__FUN());$&`,
+    consts = DUK_HCOMPFUNC_GET_CONSTS_BASE(thr->heap, DUK__FUN());
+    ins = as_duktape_has_it(*curr_pc++);`,
   ],
   // Strings in flash are found there, and are never written to: each has its flags already.
   [
@@ -17,6 +18,11 @@ const PATCHES: [RegExp, string][] = [
     'if ((h = find_image_string(str, blen))) return h;$&',
   ],
   [/\(h\)->h_flags \|= \(bits\);/g, 'if (~(h)->h_flags & (bits)) $&'],
+  // An object notes that it has a key by which methods are called.
+  [
+    /\tDUK_HOBJECT_E_SET_KEY\(thr->heap, obj, idx, key\);/g,
+    '$& if (key->hdr.h_flags & NAMES_A_METHOD) obj->hdr.h_flags |= MAY_HOLD_METHODS;',
+  ],
   // A closure takes its template's flags, but lies in RAM and must be collected.
   [/DUK_HEAPHDR_SET_FLAGS\(\(duk_heaphdr \*\) fun_clos,.*/g, '$&\nDUK_HEAPHDR_CLEAR_REACHABLE(&fun_clos->obj.hdr);'],
   // A strict function does without `caller` and `arguments`, as it has since ES6.

@@ -4,6 +4,7 @@
 
 #include "engine.h"
 #include "image.h"
+#include "tidy-bytecode.c"
 
 #define LARGEST_IMAGE_B (4 << 20)
 #define HIGH_WORD(tag) ((uint32_t)(tag) << 16)
@@ -112,7 +113,8 @@ static uint32_t write_properties(duk_hobject *object) {
 static void write_function(duk_hcompfunc *function, uint32_t *fields) {
   uint32_t constant_count = DUK_HCOMPFUNC_GET_CONSTS_COUNT(NULL, function);
   uint32_t inner_count = DUK_HCOMPFUNC_GET_FUNCS_COUNT(NULL, function);
-  uint32_t code_B = DUK_HCOMPFUNC_GET_CODE_SIZE(NULL, function), size_B = 8 * constant_count + 4 * inner_count + code_B;
+  uint32_t code_B, *bytecode = tidy_bytecode(function, &code_B);
+  uint32_t size_B = 8 * constant_count + 4 * inner_count + code_B;
   uint32_t *buffer = reserve(BUFFER_B + size_B, 8);
   uint32_t *constants = buffer + BUFFER_B / 4, *inner = constants + 2 * constant_count, *code = inner + inner_count;
   buffer[0] = flags_of(function->data);
@@ -120,7 +122,13 @@ static void write_function(duk_hcompfunc *function, uint32_t *fields) {
   for (uint32_t i = 0; i < constant_count; i++)
     write_value(DUK_HCOMPFUNC_GET_CONSTS_BASE(NULL, function) + i, constants + 2 * i);
   for (uint32_t i = 0; i < inner_count; i++) inner[i] = write_object(function->funcs[i]);
-  memcpy(code, function->bytecode, code_B);
+  memcpy(code, bytecode, code_B);
+  free(bytecode);
+  for (uint32_t i = 0; i < code_B / 4; i++) {
+    uint32_t *key = constants + 2 * DUK_DEC_C(code[i]);
+    if (DUK_DEC_OP(code[i]) == DUK_OP_GETPROPC_RC && key[1] == HIGH_WORD(STRING))
+      words[(key[0] - image->origin) / 4] |= NAMES_A_METHOD;
+  }
   fields[0] = address_of(buffer);
   fields[1] = address_of(inner);
   fields[2] = address_of(code);

@@ -13,6 +13,7 @@ import { KINDS } from '../../support/cells.js';
 import { workspace } from '../../support/cli.js';
 import { expectSameAsNode } from '../../support/engines.js';
 import { asScript, programs, resultOnNode, shrunk, transformed } from '../../support/programs.js';
+import { tangledBodies } from './tangles.js';
 
 const { path } = workspace();
 const beside = (file) => packagePath('test/targets/cortex-m', file);
@@ -32,6 +33,16 @@ test('generated programs keep their meaning', async () => {
   expect(onBoard).toEqual(sources.map((source) => resultOnNode(asScript(source))));
 });
 
+test('tidied bytecode does what the bytecode that the board compiles for itself does', async () => {
+  const bodies = fc.sample(tangledBodies, { numRuns: 600, seed: 1 });
+  const pairs = bodies.map((body) => `compare(function (a, b, c) { ${body} }, ${JSON.stringify(body)});`);
+  const script = `function pick(x, y) { return y || x; }
+    function results(job) { return [job(0, 1, 2), job(2, 0.5, -1), job(NaN, '1', 0), job(3, 3)].join(' '); }
+    function compare(tidied, body) { print(results(tidied) === results(Function('a, b, c', body)) ? 'same' : body); }
+    ${pairs.join('\n')}`;
+  expect(await linesOnBoard(script)).toEqual(bodies.map(() => 'same'));
+});
+
 test('the estimator matches Node within 1e-9, in 128 KB', async () => {
   await expectSameAsNode(KINDS[0], (script, expression) => runOnBoard(`${script}print(${expression});`, 128));
 });
@@ -49,12 +60,13 @@ test('steps and limits allocate nothing from the first sample on, so none waits 
   expect(await runOnBoard(`${await source('cortex-m4')}${loop};(function () { ${body} })`)).toBe('0');
 });
 
-test("division and roots are rounded exactly, and exp is within a last bit of this machine's", () => {
+test("arithmetic and roots are rounded exactly, and exp is within a last bit of this machine's", () => {
   const flags = ['-O2', '-I', packagePath('targets/cortex-m'), beside('arithmetic-check.c'), '-lm'];
   execFileSync('cc', [...flags, '-o', path('check')]);
-  const { libraryShare, ...worst } = JSON.parse(execFileSync(path('check'), { encoding: 'utf8' }));
-  expect(worst).toEqual({ division: 0, root: 0, exp: 1 });
+  const { libraryShare, refusedShare, ...worst } = JSON.parse(execFileSync(path('check'), { encoding: 'utf8' }));
+  expect(worst).toEqual({ quickMisses: 0, division: 0, root: 0, exp: 1 });
   expect(libraryShare).toBeLessThan(0.1);
+  expect(refusedShare).toBeLessThan(0.2);
 });
 
 test('a stack that overflows is named', async () => {

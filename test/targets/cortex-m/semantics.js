@@ -20,16 +20,38 @@
 
   var object = {};
   var integers = [0, 1, 2, 31, 33, 65535, 65536, 2147483647, 2147483648, 4294967295, 4294967296, 1e14];
-  var numbers = integers.concat([-0, -1, -2, -2147483648, -4294967295, -4294967296, 0.5, -0.5, 2.5, -7.25, 3e9 + 0.5]);
-  var values = numbers.concat([1e300, -1e300, 1e-300, Infinity, -Infinity, NaN, '', '2', 'b', true, false, null]);
+  var numbers = integers.concat([-0, -1, -2, -2147483648, -4294967295, -4294967296, 0.5, -0.5, 2.5, -7.25, 3e9 + 0.5, -3e9 - 0.5]);
+  var values = numbers.concat([1e300, -1e300, 1e-300, 5e-324, Infinity, -Infinity, NaN, '', '2', 'b', true, false, null]);
   values.push(undefined, object, [3]);
   var each = function (job) {
     for (var i = 0; i < values.length; i++) job(values[i], i);
   };
+  // Each comparison, followed by each of the two tests.
+  var branches = function (a, b) {
+    var no = false;
+    return [
+      a < b ? 1 : 0, a <= b ? 1 : 0, a > b ? 1 : 0, a >= b ? 1 : 0, a === b ? 1 : 0, a !== b ? 1 : 0,
+      a < b || no ? 1 : 0, a <= b || no ? 1 : 0, a > b || no ? 1 : 0, a >= b || no ? 1 : 0,
+      a === b || no ? 1 : 0, a !== b || no ? 1 : 0,
+    ].join('');
+  };
   each(function (a, i) {
     note('unary ' + i, function () {
       var up = a, down = a, later = a, sooner = a;
-      return [-a, !a, typeof a, a ? 1 : 2, ++up, --down, later++, later, sooner--, sooner, a + 1, 1 - a, 2 * a, a < 0];
+      return [-a, !a, typeof a, a ? 1 : 2, ++up, up, --down, down, later++, later, sooner--, sooner]
+        .concat(a + 1, 1 - a, 2 * a, a < 0);
+    });
+    note('counting ' + i, function () {
+      var up = a;
+      up++;
+      return up;
+    });
+    note('branches on a constant ' + i, function () {
+      var x = a;
+      return [x < 2 ? 1 : 0, 2 < x ? 1 : 0, x >= 0.5 ? 1 : 0, x === 'b' ? 1 : 0, 0 !== x ? 1 : 0, x <= 0 || 2 <= x ? 1 : 0];
+    });
+    note('branches ' + i, function () {
+      return values.map(function (b) { return branches(a, b); });
     });
     note('roots ' + i, function () {
       return [Math.sqrt(a), Math.floor(a), Math.abs(a), Math.exp(a) > 2.5];
@@ -41,6 +63,78 @@
         );
       });
     });
+  });
+
+  note('every bit of many sums and products', function () {
+    var seed = 1, digest = 0;
+    var below = function (limit) {
+      seed = (seed * 48271) % 2147483647;
+      return seed % limit;
+    };
+    // Runs of ones or zeros make ties, carries and cancellation.
+    var bits = function () {
+      return [0, 1, 67108863, below(67108864), below(67108864) >> below(26) << below(2), 1 << below(26)][below(6)];
+    };
+    var draw = function (exponent) {
+      return (below(2) ? 1 : -1) * (1 + (bits() + bits() / 67108864) / 67108864) * Math.pow(2, exponent);
+    };
+    // The scale makes a result whole.
+    var fold = function (result, scale) {
+      digest = (31 * digest + ((result * scale) % 2147483647)) % 2147483647;
+    };
+    for (var i = 0; i < 6000; i++) {
+      var exponent = [0, 0, 0, -255, 196][below(5)], scale = Math.pow(2, 112 - exponent);
+      var a = draw(exponent), b = draw(exponent + (i % 2 ? below(5) - 2 : below(121) - 60));
+      fold(a * b, scale * scale);
+      fold(a + b, scale);
+      fold(a - b, scale);
+    }
+    return digest;
+  });
+  note('a difference that the C library misrounds, left to Duktape by a boxed operand', function () {
+    return [Object(-1) + 2.328306419191464e-10, Object(1) - 2.328306419191464e-10];
+  });
+  note('a jump between a comparison and its test', function () {
+    for (var seen = [], i = 0; i < 8; i++) {
+      var x = i & 1, y = i & 2, z = i & 4;
+      if (x ? y : z === 4) seen.push('a' + i);
+      if (x ? y < 1 : z > 1) seen.push('b' + i);
+      if ((x && y) === z || (x || y > z)) seen.push('c' + i);
+    }
+    return seen;
+  });
+  note('copies that must stay', function () {
+    var a = 1, b = 2, array = [0, 0, 0], first = array, held = a, less = a < b;
+    array[a] = a = 2;
+    array[0] = (array = [7])[0];
+    b += b = 5;
+    if (less) a = a++;
+    for (var i = 0, before = -1, sum = 0; i < 3; before = i, i++) sum += before;
+    return first.concat(array, a, b, held, less, sum);
+  });
+  note('variables that are seen from elsewhere', function () {
+    var a = 1, b = 2, read = function () { return b++; };
+    b = a;
+    return [read(), b];
+  });
+  note('a copy that only a catch reads', function () {
+    var a = 1, b = 2;
+    try {
+      b = a;
+      b = object.missing.a;
+    } catch (error) {
+      return [b, error.name];
+    }
+  });
+  note('a method that an object is given later', function () {
+    var parent = { speak: function () { return 1; } }, seen = [];
+    var assigned = Object.create(parent), defined = Object.create(parent), parsed = JSON.parse('{"speak": 4}');
+    seen.push(assigned.speak(), defined.speak());
+    assigned['spe' + 'ak'.slice(0)] = function () { return 2; };
+    Object.defineProperty(defined, 'speak', { value: function () { return 3; } });
+    var callable = function () { return 5; };
+    callable.call = function () { return 6; };
+    return seen.concat(callable.call(), assigned.speak(), defined.speak(), Object.create(parsed).speak);
   });
 
   note('arrays that grow in a dirty heap', function () {
@@ -97,6 +191,7 @@
 
   function third(a, b, c) {
     var unset;
+    if (a < 0) unset = b;
     return [c, unset];
   }
   function depth(n) {
