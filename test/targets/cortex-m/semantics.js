@@ -107,8 +107,8 @@
     var a = 1, b = 2, array = [0, 0, 0], first = array, held = a, less = a < b;
     array[a] = a = 2;
     array[0] = (array = [7])[0];
-    b += b = 5;
-    if (less) a = a++;
+    b += (b = 5) * b;
+    if (less) a = a++ * a;
     for (var i = 0, before = -1, sum = 0; i < 3; before = i, i++) sum += before;
     return first.concat(array, a, b, held, less, sum);
   });
