@@ -55,7 +55,10 @@ async function board(): Promise<void> {
   const add = (name: string, counts: Counts | undefined): void => {
     if (counts) rows.push([name, ...Object.values(counts).map((count: number) => short(count / 1000 || NaN))]);
   };
-  for (const [name, one] of BATTERIES) add(name, await unlessMissing(countBattery(one)));
+  for (const [name, one] of BATTERIES) {
+    add(name, await unlessMissing(countBattery(one)));
+    add('  with boundedStep', await unlessMissing(countBattery({ ...one, ratings: { boundedStep: true } })));
+  }
   for (const [name, { source, loop }] of BASELINES)
     add(name, await unlessMissing(countScript(`${await source('cortex-m4')};${loop}`)));
   table('Thousands of instructions on the emulated Cortex-M4', rows);

@@ -38,7 +38,7 @@ const CAR = { cell: 'lg-m50', pack: { series: 96, parallel: 30 }, plant: { soc: 
 
 // The first save finds the heap as loading left it, which a restore would have rearranged.
 test.for([HOUSE, CAR])('$pack.series cells of $cell go through a power cycle in 128 KB', async (battery) => {
-  const load = { do: 'current', current_A: 80, duration_s: 25 };
+  const load = { do: 'current', current_A: 80, duration_s: 35 };
   const given = scenario({
     ...battery,
     steps: [{ do: 'rest', duration_s: 3 }, load, { do: 'powerCycle', off_s: 2, snapshot: 'kept' }, load],

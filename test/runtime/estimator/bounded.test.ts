@@ -87,9 +87,9 @@ describe('a new search', () => {
   });
 
   test('goes on counting, and the shown SoC does not jump', () => {
-    const [from, to] = [rows[reopened + 1], rows[reopened + 9]];
+    const [from, to] = [rows[reopened + 1], rows[reopened + 5]];
     expect([from.status, to.status]).toEqual([Status.searching, Status.searching]);
-    expect((from.soc - to.soc) / ((8 * 3) / 3600 / 5)).toBeCloseTo(1, 0);
+    expect((from.soc - to.soc) / ((4 * 3) / 3600 / 5)).toBeCloseTo(1, 0);
     const ready = rows.filter((row) => !(row.status & Status.notReady));
     expect(firstBreach(ready, movesSmoothly(M50.nominalCapacity_Ah))).toBeUndefined();
   });

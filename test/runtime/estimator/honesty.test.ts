@@ -34,6 +34,17 @@ test('a start under load does not move a SoC that is known', () => {
   expect(score(createEstimator(M50, { soc: track[0].soc, socSigma: 0.001 }), track, 0).max_points).toBeLessThan(2);
 });
 
+test.each([NaN, 0])('charge that moved in a hole is found, although the first voltage after it is %d', (voltage_V) => {
+  const estimator = createEstimator(M50);
+  const after = steps(M50, { soc: 0.3 }, [300, 3]).slice(1);
+  feed(estimator, DRIVE.slice(0, 700));
+  expect(estimator.step(1000, 0, voltage_V, 25)).toBe(Status.gap | Status.badVoltage);
+  const restored = createEstimator(M50);
+  restored.restore(estimator.save());
+  expect(feed(restored, after)[0]).toBe(Status.reopened);
+  expect(Math.abs(restored.soc - after.at(-1).soc)).toBeLessThan(0.03);
+});
+
 describe('a current sensor that falls to 0', () => {
   const deadFrom = (track, from) => track.map((point, i) => (i < from ? point : { ...point, current_A: 0 }));
 

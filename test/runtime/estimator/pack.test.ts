@@ -99,3 +99,12 @@ test('a pack restored just as its first cell is found full goes on as the unbrok
     expect(restored.soc).toBe(unbroken.soc);
   }
 });
+
+test.each([4, 96])('of %i cells, the weakest is named from the first sample, before its turn has come', (series) => {
+  const pack = createPack(M50, { series });
+  const cells_V = Array.from({ length: series }, (_, cell) => (cell === series - 2 ? 3.7 : 3.8 - 0.001 * (cell % 3)));
+  for (let i = 0; i < 1000; i++) {
+    pack.step(0.2, 0, sum(cells_V), 25, cells_V);
+    expect(pack.weakestCell, `sample ${i}`).toBe(series - 2);
+  }
+});

@@ -241,7 +241,7 @@ export class Pack {
     this.usableSoc = (known * drawable) / (drawable + room + 1e-12);
     const stored_V = lookUp(spec.energy_V, soc) - lookUp(spec.energy_V, soc - drawable / mean.sohCapacity);
     this.energy_Wh = spec.series * spec.parallel * stored_V * oneC_A * mean.sohCapacity;
-    this.weakestCell = (spec.readings === 'cells' ? known : NaN) * spread.ends.weakest;
+    this.weakestCell = (spec.readings === 'cells' ? known : NaN) * spread.weakest;
     this.imbalance_Ah = (deviations.count > 0 ? known : NaN) * spec.parallel * oneC_A * (spread.mostRoom - room);
     this.ready = mean.ready;
     this.soc = soc;

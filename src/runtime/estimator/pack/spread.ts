@@ -18,17 +18,18 @@ const USUAL_LAG_SIGMA = 0.07;
 export class Spread {
   /** The mean cell's SoC less the typical one's. */
   readonly state = zeros(1);
-  readonly ends: EndCells;
   /** Outputs of `place`. */
   readonly cellSoc: number[];
   soc = NaN;
   socMin = NaN;
   socMax = NaN;
+  weakest = 0;
   /** The most that any cell lacks of full, in nominal capacities, and the sum of the cells' leads in their models. */
   mostRoom = 0.5;
   total_V = 0.5;
   /** Output of `summarise`: the greatest fade among the cells, beyond the typical one's. */
   worstFade = 0.5;
+  private readonly ends: EndCells;
   private leastShift = 0.5;
   private mostShift = 0.5;
   private totalShift = 0.5;
@@ -121,6 +122,16 @@ export class Spread {
     this.mean.publishAdvice();
   }
 
+  /** Until the last cell has had its first turn, the readings say more than the filters. */
+  private takeLowestForWeakest(): void {
+    const { state, count } = this.deviations;
+    let lowest = Deviation.lead_V as number;
+    for (let cell = 0, at = lowest; cell < count; cell++, at += Deviation.count) {
+      if (state[at] < state[lowest]) lowest = at;
+    }
+    this.weakest = (lowest / Deviation.count) | 0;
+  }
+
   /** The typical cell of LFP may never reach the top. If the count agrees with the first cell, its band is let go. */
   private leavePlateau(): void {
     const { mean } = this;
@@ -145,6 +156,8 @@ export class Spread {
       ends.soc = soc;
       ends.fade = 1 / mean.sohCapacity;
       ends.measure();
+      this.weakest = ends.weakest;
+      if (state[state.length - Deviation.count + Deviation.expected_V] === 0) this.takeLowestForWeakest();
       this.mostRoom = hasAll ? ends.mostRoom : max(ends.mostRoom, owner.room);
       owner.drawable = hasAll ? ends.drawable : min(ends.drawable, owner.drawable);
       owner.room = hasAll ? ends.room : min(ends.room, owner.room);

@@ -1,9 +1,11 @@
 // When a steady current falls to nothing and the voltage does not answer, it was only the reading that fell.
-import { abs, square, zeros } from '../../model/math.js';
+import { abs, max, square, zeros } from '../../model/math.js';
 import { History } from '../filter/conditions.js';
 import type { Filter } from '../filter/filter.js';
+import { UNSEEN } from '../filter/states.js';
 import { LASTING_S, QUICK_S, SLOW_S, STEEP_V } from '../tuning.js';
 import type { Guard } from './guard.js';
+import { Watch } from './watch.js';
 
 export const enum Fall {
   /** The current and the voltage before the fall. The current is zero unless the fall is being watched. */
@@ -24,13 +26,41 @@ export class DeadSensor {
   constructor(
     private readonly guard: Guard,
     private readonly filter: Filter,
+    private readonly supervised: number[],
   ) {}
 
+  /** A reading of exactly zero has no offset, but may hide a current of that size. A hole has neither. */
+  follow(isHole: boolean): void {
+    const { filter, supervised } = this;
+    const { held_A } = this.guard;
+    const { history } = filter.now;
+    if (supervised[Watch.isBlind] && abs(held_A) <= filter.settings.nothing_A) return;
+    supervised[Watch.isBlind] = 0;
+    const unseen_A = held_A !== 0 ? 0 : isHole ? 1e-9 : filter.settings.offsetSigma_A + 1e-9;
+    if (unseen_A === history[History.unseen_A]) return;
+    history[History.unseen_A] = unseen_A;
+    filter.reset(UNSEEN);
+  }
+
+  /** The current goes on as it was, in a state as uncertain as it is large. */
+  goBlind(): void {
+    const { filter, state } = this;
+    const { now, kalman } = filter;
+    const last_A = state[Fall.current_A] === 0 ? kalman.mean[UNSEEN] : state[Fall.current_A];
+    now.history[History.unseen_A] = max(abs(last_A), now.load_A) + filter.settings.quiet_A;
+    filter.reset(UNSEEN);
+    kalman.mean[UNSEEN] = last_A;
+    state[Fall.current_A] = 0;
+    this.supervised[Watch.isBlind] = 1;
+    filter.discard();
+    filter.expect();
+  }
+
   /** Takes each usable sample. Returns true once a fall has gone unanswered. */
-  watch(isUnread: boolean): boolean {
+  watch(): boolean {
     const { state, guard } = this;
     const { settings, port, now } = this.filter;
-    if (!isUnread) {
+    if (abs(guard.held_A) > settings.nothing_A) {
       const { steady_A } = guard;
       const wobble_A = abs(steady_A - now.history[History.quick_A]) + abs(guard.change_A);
       // On a knee the voltage moves for other reasons, and shows the charge anyway.

@@ -1,5 +1,5 @@
 // Decides what each sample is to the filter: a start, a measurement, a glitch, or a sign that something has changed.
-import { abs, max, min, square, zeros } from '../../model/math.js';
+import { min, square, zeros } from '../../model/math.js';
 import { Start, type Belief } from '../filter/belief.js';
 import { History, Since } from '../filter/conditions.js';
 import { WIDEST_SIGMA, type Filter, type Sample } from '../filter/filter.js';
@@ -17,7 +17,7 @@ import { projectPresent } from './present.js';
 import { ChargeSearch } from './start.js';
 import { Suspects } from './suspects.js';
 import { Trust } from './trust.js';
-import { isDoubting, Mode, Watch } from './watch.js';
+import { isDoubting, isFindingCharge, Mode, Watch } from './watch.js';
 
 const UNUSABLE = Flag.badCurrent | Flag.badVoltage | Flag.stuckVoltage;
 
@@ -34,9 +34,7 @@ export class Supervisor {
   private readonly search: ChargeSearch;
   /** The sample's status bits. */
   private flags = 0;
-  /** The sample's current is so near zero that the sensor may be showing none. */
-  private isUnread = false;
-  /** Its voltage is a full battery's. */
+  /** The sample's voltage is a full battery's. */
   private isFull = false;
   /** The change of the innovation since the sample before. */
   private change_V = 0.5;
@@ -48,7 +46,7 @@ export class Supervisor {
     private readonly filter: Filter,
     private readonly belief: Belief,
   ) {
-    this.deadSensor = new DeadSensor(guard, filter);
+    this.deadSensor = new DeadSensor(guard, filter, this.state);
     this.trust = new Trust(filter);
     this.fullCharge = new FullCharge(filter);
     this.agenda = new Agenda(filter.settings.isStepBounded);
@@ -65,7 +63,6 @@ export class Supervisor {
     guard.mean_A = now.history[History.slow_A];
     guard.load_A = Math.sqrt(now.history[History.meanSquare_A2]);
     this.flags = guard.screen();
-    this.isUnread = abs(guard.held_A) <= filter.settings.nothing_A;
     this.isDue = agenda.isSpent = false;
     state[Watch.mode_s] += guard.dt_s;
     if (this.flags & Flag.gap) {
@@ -81,14 +78,14 @@ export class Supervisor {
   }
 
   private advance(): void {
-    const { guard, filter, agenda, backlog } = this;
+    const { guard, filter, state, agenda, backlog } = this;
     const { now } = filter;
     const isHole = (this.flags & Flag.gap) > 0;
     if (backlog.dt_s > 0) {
       this.count(backlog);
       backlog.clear();
     }
-    this.followSensor(isHole);
+    this.deadSensor.follow(isHole);
     this.count(guard);
     // The first windows are short, as there is most to learn.
     const window_s = min(tuning.WINDOW_S, this.belief.start[Start.age_s] / 4);
@@ -99,10 +96,13 @@ export class Supervisor {
       filter.propagate();
     }
     filter.expect();
-    if (this.flags & UNUSABLE) return;
+    if (this.flags & UNUSABLE) {
+      if (isHole && !isFindingCharge(state)) this.enter(Mode.holed);
+      return;
+    }
     backlog.steady_A = guard.steady_A;
     backlog.voltage_V = guard.voltage_V;
-    this.useVoltage(isHole);
+    this.useVoltage(isHole || (state[Watch.mode] === Mode.holed && !(agenda.pending & Chore.ofFilter)));
   }
 
   private count(sample: Sample): void {
@@ -114,7 +114,7 @@ export class Supervisor {
   /** Puts the sample in the backlog, and the filter back at the one that it is searching on. */
   private stay(): void {
     const { guard, filter, backlog } = this;
-    if (!(this.flags & UNUSABLE)) this.deadSensor.watch(this.isUnread);
+    if (!(this.flags & UNUSABLE)) this.deadSensor.watch();
     this.flags |= Flag.searching;
     backlog.add(guard);
     filter.sample = backlog;
@@ -122,23 +122,11 @@ export class Supervisor {
     filter.expect();
   }
 
-  /** A reading of exactly zero has no offset, but may hide a current of that size. A hole has neither. */
-  private followSensor(isHole: boolean): void {
-    const { guard, filter, state } = this;
-    const { history } = filter.now;
-    if (!this.isUnread) state[Watch.isBlind] = 0;
-    if (state[Watch.isBlind]) return;
-    const unseen_A = guard.held_A !== 0 ? 0 : isHole ? 1e-9 : filter.settings.offsetSigma_A + 1e-9;
-    if (unseen_A === history[History.unseen_A]) return;
-    history[History.unseen_A] = unseen_A;
-    filter.reset(UNSEEN);
-  }
-
   /** Does at once what every sample needs, and puts the rest on the agenda. Chores that are under way come first. */
   private useVoltage(isAfterHole: boolean): void {
     const { filter, state, guard, agenda } = this;
     const isFree = !(agenda.pending & Chore.ofFilter);
-    if (this.deadSensor.watch(this.isUnread) && !isAfterHole && isFree) this.goBlind();
+    if (this.deadSensor.watch() && !isAfterHole && isFree) this.deadSensor.goBlind();
     weighNoise(filter, guard, state);
     if (state[Watch.mode] === Mode.starting) {
       if (isFree) agenda.pending |= Chore.questionGuess | Chore.judgeGuess | Chore.restart;
@@ -160,6 +148,7 @@ export class Supervisor {
       filter.expect();
     }
     if (isAfterHole) {
+      this.enter(Mode.holed);
       this.wasHoleBlind = guard.drawnVariance > square(tuning.OVERRUN);
       agenda.pending |= Chore.suspectCharge | Chore.crossHole;
       return;
@@ -294,7 +283,7 @@ export class Supervisor {
   private explain(): number {
     const { culprit } = this.suspects;
     if (culprit === CHARGE) return Chore.restart;
-    if (culprit === UNSEEN) this.goBlind();
+    if (culprit === UNSEEN) this.deadSensor.goBlind();
     // A drop that the model lacked will have been taken for an offset of the current.
     if (culprit === GROWTH) this.filter.reset(OFFSET);
     return Chore.acquire;
@@ -317,21 +306,6 @@ export class Supervisor {
     this.flags &= ~Flag.outlier;
     this.state[Watch.innovation_V] = this.state[Watch.residual_V] = this.state[Watch.variance_V2] = 0;
     this.enter(Mode.tracking);
-  }
-
-  /** The current goes on as it was, in a state as uncertain as it is large. */
-  private goBlind(): void {
-    const { filter } = this;
-    const { now, kalman } = filter;
-    const fall = this.deadSensor.state;
-    const last_A = fall[Fall.current_A] === 0 ? kalman.mean[UNSEEN] : fall[Fall.current_A];
-    now.history[History.unseen_A] = max(abs(last_A), now.load_A) + filter.settings.quiet_A;
-    filter.reset(UNSEEN);
-    kalman.mean[UNSEEN] = last_A;
-    fall[Fall.current_A] = 0;
-    this.state[Watch.isBlind] = 1;
-    filter.discard();
-    filter.expect();
   }
 
   private enter(mode: Mode): void {

@@ -12,6 +12,8 @@ export const enum Mode {
   jumped,
   /** The charge is being found afresh. This outlasts a step only with `boundedStep`. */
   seeking,
+  /** No voltage has yet said whether the charge moved in the last hole. */
+  holed,
 }
 
 export const enum Watch {
@@ -35,4 +37,9 @@ export const enum Watch {
 /** @inline */
 export function isDoubting(watch: number[]): boolean {
   return watch[Watch.mode] === Mode.doubting || watch[Watch.mode] === Mode.jumped;
+}
+
+/** @inline */
+export function isFindingCharge(watch: number[]): boolean {
+  return watch[Watch.mode] === Mode.starting || watch[Watch.mode] === Mode.seeking;
 }
