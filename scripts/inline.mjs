@@ -3,15 +3,14 @@
 import { ancestor } from 'acorn-walk';
 import MagicString from 'magic-string';
 import { checkCall, checkDefinition } from './inline-subset.mjs';
-import { isInside, parseModule, replaceUse, scopesOf } from './syntax.mjs';
+import { isInside, markedWith, parseModule, replaceUse, scopesOf } from './syntax.mjs';
 
 /** A module's syntax and scopes, and the definition of each variable that is a marked function. */
 function readModule(code) {
   const comments = [];
   const program = parseModule(code, comments);
   const { manager, references } = scopesOf(program);
-  const marks = comments.filter((comment) => comment.value.includes('@inline'));
-  const isMarked = (node) => marks.some((mark) => mark.end <= node.start && !code.slice(mark.end, node.start).trim());
+  const isMarked = markedWith('@inline', code, comments);
   const definitions = program.body.filter((node) => node.type === 'FunctionDeclaration' && isMarked(node));
   const marked = new Map(definitions.map((node) => [manager.getDeclaredVariables(node)[0], node]));
   return { code, program, manager, references, marked };

@@ -13,6 +13,12 @@ export function scopesOf(program) {
   return { manager, references: new Map(references.map((reference) => [reference.identifier, reference])) };
 }
 
+/** A test of whether the comment just before a node has this tag. */
+export function markedWith(tag, code, comments) {
+  const marks = comments.filter((comment) => comment.value.includes(tag));
+  return (node) => marks.some((mark) => mark.end <= node.start && !code.slice(mark.end, node.start).trim());
+}
+
 export const isInside = (node, outer) => node.start >= outer.start && node.end <= outer.end;
 
 /** Stops the build. The passes see all modules joined into one, so the place is given by its text. */

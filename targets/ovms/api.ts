@@ -14,7 +14,7 @@ export interface Metrics {
 
 export interface Files {
   Load(request: { path: string; done(data: string): void; fail(error: string): void; always(): void }): void;
-  Save(request: { path: string; data: string; fail(error: string): void }): void;
+  Save(request: { path: string; data: Uint8Array; fail(error: string): void }): void;
 }
 
 export interface Notifications {
@@ -38,5 +38,5 @@ export interface Commands {
 /** The properties that the firmware reads or provides, which a bundle must not shorten. */
 export const API_NAMES = [
   ...['IsFresh', 'Age', 'Value', 'Load', 'Save', 'path', 'data', 'done', 'fail', 'always'],
-  ...['Get', 'Raise', 'now', 'stringify'],
+  ...['Get', 'Raise', 'now', 'stringify', 'subarray'],
 ];

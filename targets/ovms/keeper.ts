@@ -10,6 +10,8 @@ const STATE_PATH = '/store/usr/shellgauge.state';
 /** Flash wears, so the state is saved only if SoC has moved, and in a parked vehicle no more often than this. */
 const SAVE_S = 600;
 const SAVE_SOC = 0.005;
+/** A gauge's snapshots differ in length only by their checksums. */
+const LONGEST_CHECKSUM = 10;
 
 /** Writing to flash can stall the module, which its manual warns against while the vehicle is on or charging. */
 const isInUse = (): boolean => !!(OvmsMetrics.Value('v.e.on') || OvmsMetrics.Value('v.c.charging'));
@@ -19,6 +21,7 @@ export class Keeper {
   isLoaded = false;
   private savedSoc = NaN;
   private wasInUse = false;
+  private longest_B = 0;
 
   constructor(
     private readonly gauge: Gauge,
@@ -48,7 +51,7 @@ export class Keeper {
     this.savedSoc = this.gauge.soc;
     VFS.Save({
       path: STATE_PATH,
-      data: this.gauge.save(),
+      data: this.snapshot(),
       fail: (error) => {
         this.savedSoc = NaN;
         this.log(STATE_PATH + ': ' + error + '; the save will be tried again');
@@ -62,5 +65,20 @@ export class Keeper {
     const isDue = this.wasInUse || time_s - this.saved_s >= SAVE_S;
     this.wasInUse = isInUse();
     if (isDue && !(Math.abs(this.gauge.soc - this.savedSoc) < SAVE_SOC)) this.save(time_s);
+  }
+
+  /** As bytes. A text is in the heap twice while it is joined, and a large pack leaves room for it only once. */
+  private snapshot(): Uint8Array {
+    if (!this.longest_B) {
+      let length = LONGEST_CHECKSUM;
+      for (let next = this.gauge.startSave(), piece; (piece = next());) length += piece.length;
+      this.longest_B = length;
+    }
+    const bytes = new Uint8Array(this.longest_B);
+    let at = 0;
+    for (let next = this.gauge.startSave(), piece; (piece = next());) {
+      for (let i = 0; i < piece.length; i++) bytes[at++] = piece.charCodeAt(i);
+    }
+    return bytes.subarray(0, at);
   }
 }

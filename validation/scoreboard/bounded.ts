@@ -36,51 +36,54 @@ function holed(run: Run, isTold: boolean): Run[] {
   });
 }
 
-/** Both are scored from the sample at which the bounded one is ready. */
-function scoreBoth(run: Run): { usual: ScoreResult; bounded: ScoreResult; samplesToReady: number } {
+/** Both are scored from the first sample at which the bounded one has none of the `unscored` bits. */
+function scoreBoth(run: Run, unscored: number): { usual: ScoreResult; bounded: ScoreResult; first: number } {
   const [usual, bounded] = [false, true].map((boundedStep) => follow(ourGauge(run, { boundedStep }), run.track));
-  const ready = bounded.status.findIndex((status) => !(status & Status.notReady));
-  const track = run.track.map((point, i) => (i < ready ? { ...point, soc: NaN } : point));
+  const first = bounded.status.findIndex((status) => !(status & unscored));
+  const track = run.track.map((point, i) => (i < first ? { ...point, soc: NaN } : point));
   const scored = { track, full: run.full };
-  return { usual: scoreTrace(scored, usual), bounded: scoreTrace(scored, bounded), samplesToReady: ready + 1 };
+  return { usual: scoreTrace(scored, usual), bounded: scoreTrace(scored, bounded), first };
 }
 
 export function boundedStep(): Section {
   const cells = measuredCells().filter((cell) => cell.name !== AGEING_CELL);
   const fresh = cells.flatMap(datasheetRuns).filter((run) => run.full !== undefined);
   const fast = fresh.filter(isFast);
-  const sets: [name: string, runs: Run[]][] = [
-    ['from the datasheet', fast],
-    ['after a cycle', cells.flatMap(taughtRuns).filter(isFast)],
-    ['started part of the way in', fast.flatMap(startedLate)],
-    ['with a hole', fast.flatMap((run) => holed(run, true))],
-    ['with a hole that is not told', fast.flatMap((run) => holed(run, false))],
-    ['sampled slowly', fresh.filter((run) => !isFast(run))],
+  const taught = cells.flatMap(taughtRuns).filter(isFast);
+  const sets = [
+    { name: 'from the datasheet', runs: fast },
+    // These open with a day's hole, in which some were charged from empty. SoC is the old one until the search ends.
+    { name: 'after a cycle', runs: taught, published: 4 },
+    { name: 'after a cycle, once the first search is over', runs: taught, unscored: Status.gap | Status.searching },
+    { name: 'started part of the way in', runs: fast.flatMap(startedLate) },
+    { name: 'with a hole', runs: fast.flatMap((run) => holed(run, true)) },
+    { name: 'with a hole that is not told', runs: fast.flatMap((run) => holed(run, false)) },
+    { name: 'sampled slowly', runs: fresh.filter((run) => !isFast(run)) },
   ];
   const rows: string[][] = [];
   const checks: Check[] = [];
-  for (const [name, runs] of sets) {
-    const scores = runs.map(scoreBoth);
+  for (const { name, runs, published, unscored = Status.notReady } of sets) {
+    const scores = runs.map((run) => scoreBoth(run, unscored));
     const [usual, bounded] = [scores.map((one) => one.usual), scores.map((one) => one.bounded)];
     const columns = (set: ScoreResult[]): string[] => [
       fixed(pooled(set).rms_points, 2),
       fixed(worstOf(set).rms_points, 1),
       percent(pooled(set).coverage),
     ];
-    const samplesToReady = largest(scores.map((one) => one.samplesToReady));
-    rows.push([name, String(runs.length), ...columns(usual), ...columns(bounded), String(samplesToReady)]);
+    const mostUnscored = largest(scores.map((one) => one.first));
+    rows.push([name, String(runs.length), ...columns(usual), ...columns(bounded), String(mostUnscored)]);
     if (!runs.some(isFast)) continue;
     const ratio = pooled(bounded).rms_points / pooled(usual).rms_points;
     const lost_percent = 100 * (pooled(usual).coverage - pooled(bounded).coverage);
     checks.push(
-      { name: `${name}, RMS over the usual`, measured: ratio, atMost: 1.1 },
+      { name: `${name}, RMS over the usual`, measured: ratio, atMost: 1.1, published },
       { name: `${name}, less inside the band, %`, measured: lost_percent, atMost: 1 },
     );
   }
   const titles = ['RMS', 'worst run', 'inside, %'];
   return {
     title: 'Measured cells with the usual step and then with a bounded one, in points',
-    header: ['', 'runs', ...titles, ...titles, 'samples to ready'],
+    header: ['', 'runs', ...titles, ...titles, 'most samples not scored'],
     rows,
     checks,
   };

@@ -184,7 +184,7 @@ export class Estimator {
     };
   }
 
-  /** Gives the guard's sample to the filter, and then to the limits. @internal */
+  /** Gives the guard's sample to the filter, and then to the limits. @internal @opaque */
   follow(): void {
     const { filter, supervisor, lookout } = this;
     const wasReady = this.ready;
@@ -206,13 +206,13 @@ export class Estimator {
     lookout.take(status);
   }
 
-  /** Brings the owner's figures up to date. A pack first says what its cells have left. @internal */
+  /** Brings the owner's figures up to date. A pack first says what its cells have left. @internal @opaque */
   advise(): void {
     if (this.ready) this.owner.take(this.status);
     this.publishAdvice();
   }
 
-  /** @internal */
+  /** @internal @opaque */
   solveLimits(): PowerLimits {
     evaluatePresent(this.filter, this.guard);
     return this.limits.solve(this.ready);

@@ -109,6 +109,17 @@ describe('a new search', () => {
   });
 });
 
+test('after a charge in a long hole, the shown SoC catches up as soon as the search is over', () => {
+  const [usual, bounded] = [{}, BOUNDED].map((options) => {
+    const gauge = createEstimator(M50, options);
+    for (let i = 0; i < 100; i++) gauge.step(1, 0, 3.4 + 1e-4 * (i % 2), 25);
+    for (let i = 0; i < LONGEST_SEARCH; i++) gauge.step(i ? 1 : 86400, 0, 4.1 + 1e-4 * (i % 2), 25);
+    return gauge;
+  });
+  expect(usual.shownSoc).toBeGreaterThan(0.8);
+  expect(bounded.shownSoc).toBeCloseTo(usual.shownSoc, 1);
+});
+
 describe('a pack', () => {
   const plant = new SeriesPlant(
     M50,

@@ -5,13 +5,13 @@ import { packagePath } from '../../../dist/src/files/package.js';
 
 const STAND_IN = readFileSync(packagePath('test/targets/ovms/stand-in.js'), 'utf8');
 
-/** Each line that the stand-in printed is a record, or else the data of the save before it. */
+/** Each line that the stand-in printed is a record, or else more of the data of the save before it. */
 export function readRecords(lines) {
   const records = [];
   for (const line of lines) {
-    const last = records.at(-1);
-    if (last?.kind === 'save' && last.value.data === undefined) last.value.data = line;
-    else records.push(JSON.parse(line));
+    const record = JSON.parse(line);
+    if (record.kind === 'saved') records.at(-1).value.data += record.value;
+    else records.push(record);
   }
   return records;
 }

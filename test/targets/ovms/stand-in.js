@@ -112,9 +112,10 @@
       delete setup.files[request.path];
     },
     Save: function (request) {
-      // The firmware copies the data out of the heap, so it gets a line of its own and no copy is made here.
-      record('save', { path: request.path });
-      printLine(request.data);
+      // The firmware copies the bytes out of the heap, so they leave in short lines and no copy is made here.
+      record('save', { path: request.path, data: '' });
+      for (var at = 0; at < request.data.length; at += 64)
+        record('saved', String.fromCharCode.apply(null, request.data.subarray(at, at + 64)));
       answer(request, setup.saveError);
     },
   };

@@ -58,6 +58,8 @@ export class Owner {
   timeToFull_s = NaN;
   /** The charge that the sample drew. */
   private drawn = 0.5;
+  /** The length of a hole for which the dial has yet to catch up. */
+  private hole_s = 0;
   private readonly emptying: Reach;
   private readonly filling: Reach;
 
@@ -93,10 +95,14 @@ export class Owner {
     const usable = max(left + max(this.room, this.belief.state[Reported.socSigma] * whole), LEAST_CAPACITY);
     dial.target = state[Usage.fullReserve] > 0 && left > 0 ? 1 : left / usable;
     dial.gearing = whole / usable;
-    dial.dt_s = guard.dt_s;
+    // A long hole lets the dial catch up, once the chores that follow it have given the target.
+    if (flags & Flag.gap && guard.dt_s > LONGEST_INTERVAL_S) this.hole_s = guard.dt_s;
+    const isCatchingUp = this.hole_s > 0 && !agenda.pending;
+    dial.dt_s = isCatchingUp ? this.hole_s : guard.dt_s;
+    if (isCatchingUp) this.hole_s = 0;
     dial.counted = -this.drawn / whole;
     dial.read = (-guard.current_A * guard.dt_s) / (this.filter.settings.capacity_As * max(whole, 1));
-    dial.turn((flags & Flag.gap) > 0 && guard.dt_s > LONGEST_INTERVAL_S);
+    dial.turn(isCatchingUp);
   }
 
   publish(): void {

@@ -199,6 +199,7 @@ export class Pack {
     this.publish();
   }
 
+  /** @opaque */
   private takeSample(cells_V: ArrayLike<number> | undefined): number {
     const { mean, spec } = this;
     const { guard } = mean;
@@ -218,6 +219,7 @@ export class Pack {
     return (this.status = mean.status | ofCells);
   }
 
+  /** @opaque */
   private solveLimits(): PowerLimits {
     const { spec } = this;
     const limits = this.mean.solveLimits();
