@@ -16,8 +16,8 @@ export function declaredIn(body: Node): string[] {
 }
 
 /** The name of each declared function, and of each class's constructor: `var Name = $class(function () {}, {})`. */
-function namedFunctions(body: BlockStatement): Map<Node, string> {
-  const names = new Map<Node, string>();
+function namedFunctions(body: BlockStatement): Map<FunctionNode, string> {
+  const names = new Map<FunctionNode, string>();
   for (const statement of body.body) {
     if (statement.type === 'FunctionDeclaration') names.set(statement, statement.id.name);
     if (statement.type !== 'VariableDeclaration') continue;
@@ -39,8 +39,15 @@ function startingFunctions(body: BlockStatement, result: AnyNode): Set<Node> {
   return functions;
 }
 
-/** The names declared in `body` that no code can use once `result`, the bundle's object, has started the plugin. */
-export function setUpNames(body: BlockStatement, result: AnyNode): string[] {
+export interface SetUp {
+  /** The names that no code can use once the plugin has started. */
+  names: string[];
+  /** Of their functions, those that run at most once, and have no local that hides their own name. */
+  runOnce: Map<FunctionNode, string>;
+}
+
+/** `result` is the bundle's object, which starts the plugin once. */
+export function findSetUp(body: BlockStatement, result: AnyNode): SetUp {
   const named = namedFunctions(body);
   const starting = startingFunctions(body, result);
   const locals = new Map<Node, Set<string>>();
@@ -51,12 +58,16 @@ export function setUpNames(body: BlockStatement, result: AnyNode): string[] {
 
   const lasting = new Set<string>();
   const usedBy = new Map([...named.values()].map((name) => [name, new Set<string>()]));
+  /** For each name, the function around each of its uses. A use in a loop is there twice. */
+  const users = new Map([...named.values()].map((name) => [name, [] as (FunctionNode | undefined)[]]));
   function noteUse(node: Node, _: unknown, ancestors: Node[]): void {
     if (node.type !== 'Identifier') return;
     const { name } = node as Identifier;
     const functions = ancestors.filter(isFunction);
     if (functions.some((around) => locals.get(around)!.has(name))) return;
     const user = functions.at(-1);
+    const isInLoop = ancestors.some(({ type }) => /^(For|While|DoWhile)/.test(type));
+    users.get(name)?.push(...(isInLoop ? [user, user] : [user]));
     // A function that is handed on, and not just called, may be called at any time.
     const isHandedOn = usedBy.has(name) && (ancestors.at(-2) as { callee?: Node }).callee !== node;
     if (isHandedOn || (user && !named.has(user) && !starting.has(user))) lasting.add(name);
@@ -68,5 +79,13 @@ export function setUpNames(body: BlockStatement, result: AnyNode): string[] {
   });
   // A set's loop also visits what is added during it.
   for (const name of lasting) for (const used of usedBy.get(name) ?? []) lasting.add(used);
-  return declaredIn(body).filter((name) => !lasting.has(name));
+
+  function runsOnce(node: FunctionNode | undefined, callees: Node[] = []): boolean {
+    if (!node || starting.has(node)) return true;
+    const name = named.get(node);
+    if (!name || lasting.has(name) || callees.includes(node) || users.get(name)!.length !== 1) return false;
+    return runsOnce(users.get(name)![0], [...callees, node]);
+  }
+  const runOnce = [...named].filter(([node, name]) => runsOnce(node) && !locals.get(node)!.has(name));
+  return { names: declaredIn(body).filter((name) => !lasting.has(name)), runOnce: new Map(runOnce) };
 }

@@ -70,7 +70,8 @@ test.each([
   expect(execFileSync(command, args, { encoding: 'utf8', timeout: 60_000 })).toMatch(message);
 });
 
-test('--ram is refused where it would be ignored', () => {
+test('--ram and --bounded-step are refused where they would be ignored', () => {
+  expect(run('hil drive --device serial:tty --bounded-step'.split(' ')).stderr).toMatch(/Give it to bundle/);
   expect(run('bundle --cell lg-m50 --ram 128 --out a.js'.split(' ')).stderr).toMatch(/Pass --target cortex-m4/);
   expect(run('hil drive --device node --ram 128'.split(' ')).stderr).toMatch(/Pass --device cortex-m4/);
 });

@@ -2,7 +2,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { connectorFor } from '../../dist/hil/devices/index.js';
 import { Device } from '../../dist/hil/link/device.js';
-import { loadCell, reduceBattery } from '../../dist/src/index.js';
+import { loadCell, reduceBattery, Status } from '../../dist/src/index.js';
 import { createGauge } from '../../dist/src/runtime/index.js';
 import { bench, scenario } from './support.js';
 
@@ -37,15 +37,24 @@ const HOUSE = { cell: 'a123-lfp', pack: { series: 16, parallel: 136 }, plant: { 
 const CAR = { cell: 'lg-m50', pack: { series: 96, parallel: 30 }, plant: { soc: 0.6 } };
 
 // The first save finds the heap as loading left it, which a restore would have rearranged.
-test.for([HOUSE, CAR])('$pack.series cells of $cell go through a power cycle in 128 KB', async (battery) => {
+test.for([
+  { battery: HOUSE, boundedStep: false },
+  { battery: HOUSE, boundedStep: true },
+  { battery: CAR, boundedStep: false },
+])('$battery.pack.series cells go through a power cycle in 128 KB, boundedStep $boundedStep', async (row) => {
+  const { battery, boundedStep } = row;
   const load = { do: 'current', current_A: 80, duration_s: 35 };
   const given = scenario({
     ...battery,
     steps: [{ do: 'rest', duration_s: 3 }, load, { do: 'powerCycle', off_s: 2, snapshot: 'kept' }, load],
-    pass: { settle_s: 5, coverage: 0.9, heapGrowth_B: 1000 },
+    pass: { settle_s: boundedStep ? 30 : 5, coverage: 0.9, heapGrowth_B: 1000 },
   });
-  const connect = connectorFor('cortex-m4', { timeout_ms: TIMEOUT_MS, ram_KB: 128 });
-  const [node, board] = [await bench(given), await bench(given, { connect, timeout_ms: TIMEOUT_MS })];
+  const on = (device, ram_KB) => {
+    const connect = connectorFor(device, { timeout_ms: TIMEOUT_MS, ram_KB, boundedStep });
+    return bench(given, { connect, timeout_ms: TIMEOUT_MS });
+  };
+  const [node, board] = [await on('node'), await on('cortex-m4', 128)];
+  expect(board.record.moments[9].estimate.status & Status.notReady).toBe(boundedStep ? Status.notReady : 0);
   expect(board.cause).toBe('');
   expect(board.verdict).toMatchObject({ passed: true, samples: node.verdict.samples, retries: 0 });
   const { soc, cellSoc } = node.record.moments.at(-1).estimate;

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { runInNewContext } from 'node:vm';
 import { parse } from 'acorn';
 import fc from 'fast-check';
@@ -9,14 +10,16 @@ import { createEstimator, loadCell, reduceBattery, Status } from '../../../dist/
 import { bundleEs5 } from '../../../dist/targets/es5/bundle.js';
 import { keepOperandOrder } from '../../../dist/targets/es5/operand-order.js';
 import { KINDS, M50, outputs } from '../../support/cells.js';
+import { workspace } from '../../support/cli.js';
 import { expectSameAsNode } from '../../support/engines.js';
 
+const { call, path } = workspace();
 const bundle = await bundleEs5(reduceBattery(M50));
 
 // About 2 % above what is measured. docs/performance.md gives the lower targets.
-test('a bundle is at most 48.5 KB for one lg-m50, and 64 KB for 16 cells of LFP', async () => {
-  expect(Buffer.byteLength(bundle)).toBeLessThanOrEqual(48_500);
-  expect(Buffer.byteLength(await bundleEs5(await battery('lfp', { series: 16 }, 280)))).toBeLessThanOrEqual(64_000);
+test('a bundle is at most 53 KB for one lg-m50, and 69 KB for 16 cells of LFP', async () => {
+  expect(Buffer.byteLength(bundle)).toBeLessThanOrEqual(53_000);
+  expect(Buffer.byteLength(await bundleEs5(await battery('lfp', { series: 16 }, 280)))).toBeLessThanOrEqual(69_000);
 });
 
 test('it defines one global, needs no typed arrays, and takes over a snapshot from Node', () => {
@@ -66,6 +69,13 @@ test.each(['lg-m50', 'a123-lfp'])('bundled for %s, it follows the source through
 
 test('a left operand that the right one overwrites is copied first', () => {
   expect(keepOperandOrder('y=x+(x=5);y=z*(x=1);y=(x=2)-(x=3)')).toBe('y=((x)||x)+(x=5);y=z*(x=1);y=(((x=2)||x))-(x=3)');
+});
+
+test('--bounded-step is built into a bundle, and an option overrules it', async () => {
+  await call(['bundle', '--cell', 'lg-m50', '--bounded-step', '--out', 'gauge.js']);
+  const shellgauge = runInNewContext(`${readFileSync(path('gauge.js'), 'utf8')}; shellgauge`);
+  expect(shellgauge.createEstimator().step(1, 0, 3.7, 25)).toBe(Status.notReady);
+  expect(shellgauge.createEstimator({ boundedStep: false }).step(1, 0, 3.7, 25)).toBe(0);
 });
 
 test('a misspelt option is refused', () => {

@@ -35,23 +35,24 @@ describe('allocations on Duktape', () => {
   });
 });
 
-// Each is its target where that is met, and otherwise about 4 % above what is measured: see docs/performance.md.
+// Each is its target or about 4 % above what is measured, whichever is less. The mean step of one cell, and the worst
+// step without `boundedStep`, miss theirs: see docs/performance.md.
 describe('on the emulated Cortex-M4', () => {
   test.for([
-    { cell: 'lg-m50', series: 1, most: { step: 270, worst: 4700, limits: 600, first_B: 41.2, further_B: 17.9 } },
-    { cell: 'lfp', Ah: 280, series: 1, most: { step: 275, worst: 4060, limits: 695, first_B: 42.3, further_B: 17.4 } },
-    {
-      cell: 'lfp',
-      Ah: 280,
-      series: 16,
-      most: { step: 400, steadyWorst: 2180, worst: 4200, limits: 710, first_B: 54.5 },
-    },
-    { cell: 'lg-m50', series: 96, most: { step: 1000, steadyWorst: 2460, worst: 6800, limits: 605, first_B: 73 } },
+    ['lg-m50', 1, false, { step: 198, worst: 3250, limits: 400, first_B: 44, further_B: 18.5 }],
+    ['lg-m50', 1, true, { step: 210, worst: 550 }],
+    ['lfp', 1, false, { step: 201, worst: 2770, limits: 390, first_B: 44.8, further_B: 17.9 }],
+    ['lfp', 1, true, { step: 208, worst: 525 }],
+    ['lfp', 16, false, { step: 299, worst: 2900, limits: 397, first_B: 56.5 }],
+    ['lfp', 16, true, { step: 312, worst: 816, limits: 400 }],
+    ['lg-m50', 96, false, { step: 638, worst: 4410, limits: 400, first_B: 71 }],
+    ['lg-m50', 96, true, { step: 732, worst: 1250, limits: 400 }],
   ])(
-    '$series of $cell keep within their thousands of instructions and of bytes',
-    async ({ cell, series, Ah, most }) => {
-      const one = await battery(cell, { series }, Ah);
-      const measured = { ...(await countBattery(one)), ...(await heap(gauge(one))) };
+    '%s, %i in series, boundedStep %s: within its thousands of instructions and of bytes',
+    async ([cell, series, boundedStep, most]) => {
+      const one = await battery(cell, { series }, cell === 'lfp' ? 280 : undefined);
+      const counts = await countBattery({ ...one, ratings: { boundedStep } });
+      const measured = { ...counts, ...(most.first_B && (await heap(gauge(one)))) };
       for (const [name, thousands] of Object.entries(most)) {
         expect.soft(measured[name] / 1000, name).toBeLessThanOrEqual(thousands);
         // A meter that had stopped would pass any budget.

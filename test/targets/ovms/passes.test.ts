@@ -48,6 +48,22 @@ test('what only the start uses is let go, and what can run later is kept', () =>
   expect([part.size, part.grow(5).size, count()]).toEqual([6, 15, 1]);
 });
 
+test('a function that runs once is let go as it starts, and one that may run again is not', () => {
+  const body = `
+    function once() { return globalThis.once; }
+    function twice() { return inner(); }
+    function inner() { return 1; }
+    function looped() { return 1; }
+    function recursive(n) { return n && 1 + recursive(n - 1); }
+    function hidden(hidden) { return hidden; }
+    var result = function () {
+      for (var sum = 0; sum < 2; ) sum += looped();
+      return [once(), twice() + twice(), sum, recursive(2), hidden(7)];
+    };
+    return result;`;
+  expect([...started(body, []).plugin]).toEqual([null, 2, 2, 2, 7]);
+});
+
 test('a bundle of another shape is refused', () => {
   expect(() => splitIntoParts('(function(){run()})()')).toThrow(/ends by returning/);
 });
