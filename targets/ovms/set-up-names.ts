@@ -3,6 +3,7 @@ import type { AnyNode, BlockStatement, Function as FunctionNode, Identifier, Nod
 import { ancestor, recursive, simple } from 'acorn-walk';
 
 const isFunction = (node: Node): node is FunctionNode => node.type.startsWith('Function');
+const argumentsOf = (node: Node): Node[] => (node as { arguments?: Node[] }).arguments ?? [];
 
 /** The variables and functions that a body declares, without those of the functions inside it. */
 export function declaredIn(body: Node): string[] {
@@ -58,7 +59,7 @@ export function findSetUp(body: BlockStatement, result: AnyNode): SetUp {
 
   const lasting = new Set<string>();
   const usedBy = new Map([...named.values()].map((name) => [name, new Set<string>()]));
-  /** For each name, the function around each of its uses. A use in a loop is there twice. */
+  /** For each name, the function around each of its uses. A use in a loop or a callback is there twice. */
   const users = new Map([...named.values()].map((name) => [name, [] as (FunctionNode | undefined)[]]));
   function noteUse(node: Node, _: unknown, ancestors: Node[]): void {
     if (node.type !== 'Identifier') return;
@@ -67,7 +68,10 @@ export function findSetUp(body: BlockStatement, result: AnyNode): SetUp {
     if (functions.some((around) => locals.get(around)!.has(name))) return;
     const user = functions.at(-1);
     const isInLoop = ancestors.some(({ type }) => /^(For|While|DoWhile)/.test(type));
-    users.get(name)?.push(...(isInLoop ? [user, user] : [user]));
+    const isInCallback = ancestors.some(
+      (around, i) => isFunction(around) && !named.has(around) && argumentsOf(ancestors[i - 1]).includes(around),
+    );
+    users.get(name)?.push(...(isInLoop || isInCallback ? [user, user] : [user]));
     // A function that is handed on, and not just called, may be called at any time.
     const isHandedOn = usedBy.has(name) && (ancestors.at(-2) as { callee?: Node }).callee !== node;
     if (isHandedOn || (user && !named.has(user) && !starting.has(user))) lasting.add(name);

@@ -54,6 +54,10 @@ export class ModeBank {
     let free = 0;
     let gain = 0;
     for (let i = 0, count = lags.length; i < count; i++) {
+      if (exponent === 0) {
+        free += lags[i];
+        continue;
+      }
       const decay = Math.exp(exponent * rates[i]);
       free += lags[i] * decay;
       gain += weights[i] * (1 - decay);

@@ -71,6 +71,7 @@ export class Particle {
   lookAhead(): void {
     const { bank } = this;
     bank.project();
+    if (bank.elapsed === 0) return;
     const root = Math.sqrt(min(bank.elapsed, 0.1));
     // (10 / sqrt(pi)) sqrt(t / tau) - 10 t / tau + ...
     bank.gain = max(bank.gain, root * (5.642 - root * (10 - 3.76 * root)));
@@ -97,5 +98,6 @@ export class Particle {
 export function potentialRise_V(particle: Particle, shift: number): number {
   const surface = particle.surface + shift;
   const x = clamp(surface, EDGE, 1 - EDGE);
-  return lookUp(particle.spec.ocp_V, x) + WALL_V * (x - surface) - particle.open_V;
+  const tabled_V = lookUp(particle.spec.ocp_V, x);
+  return (x === surface ? tabled_V : tabled_V + WALL_V * (x - surface)) - particle.open_V;
 }

@@ -109,6 +109,25 @@ describe('a new search', () => {
   });
 });
 
+test.each([[[0]], [[0, 1, 2]], [[0, 3, 6]], [[0, 1, 4]]])(
+  'glitches at samples %j are set aside at any moment',
+  (at) => {
+    const gauge = createEstimator(M50, BOUNDED);
+    feed(gauge, DRIVE.slice(0, 700));
+    const snapshot = gauge.save();
+    for (let from = 0; from < 60; from++) {
+      gauge.restore(snapshot);
+      for (const [i, sample] of DRIVE.slice(700, 800).entries()) {
+        const voltage_V = sample.voltage_V - (at.includes(i - from) ? 0.5 : 0);
+        expect(take(gauge, { ...sample, voltage_V }) & Status.reopened).toBe(0);
+        expect(Math.abs(gauge.soc - sample.soc)).toBeLessThan(0.01);
+      }
+      // They have not passed for noise, which would let this one through.
+      expect(take(gauge, { ...DRIVE[799], voltage_V: DRIVE[799].voltage_V - 0.15 })).toBe(Status.outlier);
+    }
+  },
+);
+
 test('after a charge in a long hole, the shown SoC catches up as soon as the search is over', () => {
   const [usual, bounded] = [{}, BOUNDED].map((options) => {
     const gauge = createEstimator(M50, options);

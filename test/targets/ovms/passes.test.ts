@@ -54,14 +54,15 @@ test('a function that runs once is let go as it starts, and one that may run aga
     function twice() { return inner(); }
     function inner() { return 1; }
     function looped() { return 1; }
+    function calledBack() { return 1; }
     function recursive(n) { return n && 1 + recursive(n - 1); }
     function hidden(hidden) { return hidden; }
     var result = function () {
       for (var sum = 0; sum < 2; ) sum += looped();
-      return [once(), twice() + twice(), sum, recursive(2), hidden(7)];
+      return [once(), twice() + twice(), sum, recursive(2), hidden(7)].concat([1, 2].map(function () { return calledBack(); }));
     };
     return result;`;
-  expect([...started(body, []).plugin]).toEqual([null, 2, 2, 2, 7]);
+  expect([...started(body, []).plugin]).toEqual([null, 2, 2, 2, 7, 1, 1]);
 });
 
 test('a bundle of another shape is refused', () => {

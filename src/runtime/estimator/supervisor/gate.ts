@@ -1,7 +1,7 @@
 // How far one sample's voltage may be from the prediction.
 import { abs, max, square } from '../../model/math.js';
 import { History } from '../filter/conditions.js';
-import type { Filter } from '../filter/filter.js';
+import type { Filter, Sample } from '../filter/filter.js';
 import * as tuning from '../tuning.js';
 import type { Guard } from './guard.js';
 import { Mode, Watch } from './watch.js';
@@ -40,4 +40,11 @@ export function judgeMiss(filter: Filter, guard: Guard, watch: number[]): Miss {
   const jump_V = max(abs(guard.still.change_V) - mostScale * filter.port.resistance_ohm * unsettled_A, 0);
   const isSteady = guard.dt_s < tuning.LASTING_S && abs(guard.change_A) < filter.settings.quiet_A;
   return isSteady && square(jump_V) > gate_V2 ? Miss.jump : Miss.far;
+}
+
+/** Whether the latest voltage has lost most of the miss of the earlier sample at which the filter stays. */
+export function hasComeBack(filter: Filter, guard: Guard, earlier: Sample, watch: number[]): boolean {
+  const drop_V = (guard.steady_A - earlier.steady_A) * filter.port.resistance_ohm * filter.now.growth;
+  const miss_V = watch[Watch.innovation_V];
+  return (miss_V + guard.voltage_V - earlier.voltage_V + drop_V) / miss_V < 0.5;
 }

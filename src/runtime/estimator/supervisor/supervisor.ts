@@ -11,7 +11,7 @@ import { Backlog } from './backlog.js';
 import { report } from './band.js';
 import { DeadSensor, Fall } from './dead-sensor.js';
 import { FullCharge } from './full.js';
-import { judgeMiss, Miss, weighNoise } from './gate.js';
+import { hasComeBack, judgeMiss, Miss, weighNoise } from './gate.js';
 import type { Guard } from './guard.js';
 import { projectPresent } from './present.js';
 import { ChargeSearch } from './start.js';
@@ -68,6 +68,11 @@ export class Supervisor {
     if (this.flags & Flag.gap) {
       filter.discard();
       agenda.pending = 0;
+    }
+    // A glitch must not be taken to have lasted for as long as its test does.
+    if (agenda.pending & Chore.judge && !(this.flags & UNUSABLE) && hasComeBack(filter, guard, this.backlog, state)) {
+      agenda.pending &= Chore.ofOwner;
+      this.setAside();
     }
     if (agenda.pending & Chore.onOneSample) this.stay();
     else this.advance();
@@ -167,8 +172,8 @@ export class Supervisor {
     this.flags |= Flag.outlier;
     // However little is known of the charge, it cannot jump. A voltage that does must last.
     if (miss === Miss.jump && !isDoubting(state)) this.enter(Mode.jumped);
-    if (agenda.pending) return;
-    if (state[Watch.mode] === Mode.jumped) this.doubt();
+    if (agenda.pending) this.setAside();
+    else if (state[Watch.mode] === Mode.jumped) this.doubt();
     // The curve may bend here, or the covariance have grown since the last measurement.
     else agenda.pending = Chore.propagate | Chore.test | Chore.judge;
   }
@@ -251,10 +256,14 @@ export class Supervisor {
     return Chore.changeSlope | Chore.update;
   }
 
+  private setAside(): void {
+    if (!this.isFull && !isDoubting(this.state)) this.enter(Mode.doubting);
+  }
+
   private doubt(): void {
     const { state } = this;
-    if (!this.isFull && !isDoubting(state)) this.enter(Mode.doubting);
-    if (state[Watch.mode_s] < tuning.LASTING_S) return;
+    this.setAside();
+    if (state[Watch.mode_s] - this.backlog.dt_s < tuning.LASTING_S) return;
     const isFresh = this.belief.start[Start.age_s] < tuning.QUICK_S;
     const silent_s = this.deadSensor.state[Fall.elapsed_s] - state[Watch.mode_s] - this.guard.dt_s;
     this.suspects.suspectAll(isFresh, !isFresh && silent_s > 0);
