@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { createEstimator, loadCell, Status } from '../../../dist/src/index.js';
 import { score, withNoise } from '../../../dist/validation/tracks.js';
 import { driving, feed, M50, simulator, steps } from '../../support/cells.js';
+import { record, SeriesPlant } from '../../support/packs.js';
 
 const STEADY = withNoise(steps(M50, { soc: 0.9 }, [60, 0], [1500, 5], [1200, 0]), 1);
 const DRIVE = withNoise(steps(M50, { soc: 0.8 }, [3600, driving(12)]), 1);
@@ -43,6 +44,20 @@ test.each([NaN, 0])('charge that moved in a hole is found, although the first vo
   restored.restore(estimator.save());
   expect(feed(restored, after)[0]).toBe(Status.reopened);
   expect(Math.abs(restored.soc - after.at(-1).soc)).toBeLessThan(0.03);
+});
+
+test.each([0.5, -0.5])('one voltage that is %d V out under a changing load is no knee of LFP', async (glitch_V) => {
+  const cell = await loadCell('lfp', { capacity_Ah: 100 });
+  const track = record(new SeriesPlant(cell, [{ soc: 0.55 }]), 1, [5, 0], [900, driving(100)]);
+  const estimator = createEstimator(cell);
+  feed(estimator, track.slice(0, 800));
+  const [snapshot, { soc }] = [estimator.save(), estimator];
+  for (let at = 30; at < 90; at++) {
+    estimator.restore(snapshot);
+    const rest = track.slice(800);
+    feed(estimator, rest.with(at, { ...rest[at], voltage_V: rest[at].voltage_V + glitch_V }));
+    expect(Math.abs(estimator.soc - soc), `at ${at}`).toBeLessThan(0.03);
+  }
 });
 
 describe('a current sensor that falls to 0', () => {

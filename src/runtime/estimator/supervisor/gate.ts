@@ -9,7 +9,7 @@ import { Mode, Watch } from './watch.js';
 export const enum Miss {
   near,
   far,
-  /** Far, and got there at a steady current. */
+  /** Far, and got there in one step that the current does not explain. */
   jump,
 }
 
@@ -35,11 +35,11 @@ export function judgeMiss(filter: Filter, guard: Guard, watch: number[]): Miss {
   const gate_V2 = tuning.GATE * (watch[Watch.variance_V2] + filter.noise_V2);
   if (square(miss_V) < gate_V2) return Miss.near;
   // A reading that is late, or a cell that is still settling, answers the recent changes of current too.
-  const unsettled_A = abs(guard.current_A - filter.now.history[History.quick_A]);
+  const stepped_A = max(abs(guard.change_A) - filter.settings.quiet_A, 0);
+  const unsettled_A = abs(guard.current_A - filter.now.history[History.quick_A]) + stepped_A;
   const mostScale = tuning.SKEW * filter.now.scale + Math.sqrt(tuning.GATE) * filter.settings.uncertainty.resistance;
   const jump_V = max(abs(guard.still.change_V) - mostScale * filter.port.resistance_ohm * unsettled_A, 0);
-  const isSteady = guard.dt_s < tuning.LASTING_S && abs(guard.change_A) < filter.settings.quiet_A;
-  return isSteady && square(jump_V) > gate_V2 ? Miss.jump : Miss.far;
+  return guard.dt_s < tuning.LASTING_S && square(jump_V) > gate_V2 ? Miss.jump : Miss.far;
 }
 
 /** Whether the latest voltage has lost most of the miss of the earlier sample at which the filter stays. */

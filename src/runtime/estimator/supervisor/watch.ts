@@ -8,7 +8,7 @@ export const enum Mode {
   doubting,
   /** The voltage is a full battery's, and the current small. */
   full,
-  /** As `doubting`, when the voltage jumped there with no change of current. No bend of the curve excuses that. */
+  /** As `doubting`, when the voltage jumped there further than the current explains. No bend of the curve excuses that. */
   jumped,
   /** The charge is being found afresh. This outlasts a step only with `boundedStep`. */
   seeking,
