@@ -37,7 +37,7 @@ export function readingsOf(pack: PackSpec | undefined): number {
 
 /**
  * ES5 source that defines `ROWS` and `run(contender, passes, withLimits)`. Its `load(cell_V, row)` fills `CELLS` and
- * gives the battery's voltage. A pack's cells lie up to 6 mV apart, and their readings have a millivolt of noise.
+ * gives the battery's voltage. A pack's cells lie up to 18 mV apart, and their readings have a millivolt of noise.
  */
 export function loopSource(samples: number[], pack?: PackSpec): string {
   const { series = 1, parallel = 1 } = pack ?? {};
@@ -46,7 +46,7 @@ export function loopSource(samples: number[], pack?: PackSpec): string {
     var ROWS = ${JSON.stringify(rows)}, CELLS = [0.5];
     var NOISE_V = [0, 6e-4, -9e-4, 3e-4, 1e-3, -5e-4, -2e-4, 8e-4, -1e-3, 1e-4, -2e-4];
     function load(cell_V, row) {
-      for (var c = 0; c < ${readingsOf(pack)}; c++) CELLS[c] = cell_V + 0.001 * ((3 * c) % 7 - 3) + NOISE_V[(row + 5 * c) % 11];
+      for (var c = 0; c < ${readingsOf(pack)}; c++) CELLS[c] = cell_V + 0.003 * ((3 * c) % 7 - 3) + NOISE_V[(row + 5 * c) % 11];
       return ${series} * cell_V;
     }
     function run(contender, passes, withLimits) {

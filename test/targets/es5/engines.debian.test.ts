@@ -39,14 +39,14 @@ describe('allocations on Duktape', () => {
 // step without `boundedStep`, miss theirs: see docs/performance.md.
 describe('on the emulated Cortex-M4', () => {
   test.for([
-    ['lg-m50', 1, false, { step: 198, worst: 3250, limits: 400, first_B: 44, further_B: 18.5 }],
-    ['lg-m50', 1, true, { step: 210, worst: 550 }],
-    ['lfp', 1, false, { step: 201, worst: 2770, limits: 400, first_B: 44.8, further_B: 17.9 }],
-    ['lfp', 1, true, { step: 208, worst: 525 }],
-    ['lfp', 16, false, { step: 299, worst: 2900, limits: 400, first_B: 56.5 }],
-    ['lfp', 16, true, { step: 312, worst: 816, limits: 400 }],
-    ['lg-m50', 96, false, { step: 638, worst: 4410, limits: 400, first_B: 71 }],
-    ['lg-m50', 96, true, { step: 732, worst: 1250, limits: 400 }],
+    ['lg-m50', 1, false, { step: 200, worst: 3220, limits: 400, first_B: 44, further_B: 18.5 }],
+    ['lg-m50', 1, true, { step: 212, worst: 545 }],
+    ['lfp', 1, false, { step: 202, worst: 3220, limits: 400, first_B: 44.8, further_B: 17.9 }],
+    ['lfp', 1, true, { step: 209, worst: 530 }],
+    ['lfp', 16, false, { step: 311, worst: 3370, limits: 400, first_B: 56.5 }],
+    ['lfp', 16, true, { step: 320, worst: 980, limits: 400 }],
+    ['lg-m50', 96, false, { step: 658, worst: 4520, limits: 400, first_B: 71 }],
+    ['lg-m50', 96, true, { step: 750, worst: 1250, limits: 400 }],
   ])(
     '%s, %i in series, boundedStep %s: within its thousands of instructions and of bytes',
     async ([cell, series, boundedStep, most]) => {
