@@ -35,8 +35,8 @@ describe('allocations on Duktape', () => {
   });
 });
 
-// Each is its target or about 4 % above what is measured, whichever is less. The mean step of one cell, and the worst
-// step without `boundedStep`, miss theirs: see docs/performance.md.
+// The limits are held to their target, and the rest to about 4 % above what is measured. One cell's mean step, and the worst
+// step without `boundedStep`, miss their targets: see docs/performance.md.
 describe('on the emulated Cortex-M4', () => {
   test.for([
     ['lg-m50', 1, false, { step: 200, worst: 3220, limits: 400, first_B: 44, further_B: 18.5 }],
